@@ -1,0 +1,13 @@
+"""The ways in which a model refuses a question."""
+
+
+class ModelError(ValueError):
+    """A model cannot be built, or cannot answer; the message names the cause."""
+
+
+class ParameterError(ModelError):
+    """An argument is not a value that the model can take."""
+
+
+class UnstableError(ModelError):
+    """Work arrives at least as fast as it can be served, so there is no steady state."""
