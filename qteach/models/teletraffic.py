@@ -57,8 +57,8 @@ def erlang_c(load: float, servers: int) -> float:
     servers = validation.count("servers", servers, least=0)
     if load >= servers:
         raise UnstableError(
-            f"The queue is unstable: a load of {load:g} erlangs needs at least {int(load) + 1:.8g} "
-            f"servers, not {servers}, or the line grows without bound."
+            f"The queue is unstable: with load={load:g} and servers={servers} the line grows "
+            f"without bound. servers must exceed the load, so use at least {int(load) + 1:.8g}."
         )
     return MMc(load, 1.0, servers).sf(servers - 1)
 
