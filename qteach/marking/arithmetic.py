@@ -171,7 +171,7 @@ class _Parser:
             raise _misused(function)
         if self._unit_may_follow:
             raise Unreadable(
-                f"{quoted(name)} is not a number: write the value in digits, with any unit last."
+                f"{quoted(name)} is not a number: use digits, and one unit at the very end."
             )
         raise Unreadable(
             f"{quoted(name)} is not known here: use numbers and {', '.join(self._variables)}."

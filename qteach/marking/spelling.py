@@ -32,10 +32,11 @@ _REWRITES = [
     (re.compile(r"(?<![a-z])(?:per ?cent|pct)\b|\\%", re.IGNORECASE), "%"),
     (re.compile(r"\*\*"), "^"),
     (re.compile(r" +"), " "),
+    (re.compile(r"\n\s+(?=\n)|\n(?=\n)"), ""),
 ]
-# A bracket in a name may hold anything, as in P(N = 2).
+# A bracket in a name may hold anything, as in P(N = 2); 1 - rho counts as a name too.
 _NAME_AND_EQUALS = re.compile(
-    r"(?:[^\W\d](?:[\w '/*^]|\([^()]*\)|\[[^\[\]]*\]|\{[^{}]*\})*)?:?=+\s*"
+    r"(?:(?:1 ?- ?)?[^\W\d](?:[\w '/*^]|\([^()]*\)|\[[^\[\]]*\]|\{[^{}]*\})*)?:?=+\s*"
 )
 _HEDGE = re.compile(r"(?:about|around|roughly|approx(?:imately|\.)?)\s+", re.IGNORECASE)
 

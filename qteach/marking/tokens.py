@@ -50,6 +50,14 @@ _TRAPS = [
     (re.compile(r"(?<!\w)\d+_\d"), "An underscore is not part of a number: write digits only."),
     (re.compile(r"(?<![\w.])0[xX]\d"), "This looks hexadecimal: write an ordinary decimal number."),
     (re.compile(r"\d ?: ?\d"), "A colon could be a time or a ratio: write 1 h 30 min, or 1/30."),
+    (
+        re.compile(r"(?:/|\^ ?[-+]?) ?\d+ \d"),
+        "The space after a divisor or an exponent is unclear: take it out, or add * or brackets.",
+    ),
+    (
+        re.compile(r"\b(?:min|max)\((?=[^()]*, )[^()]*\b\d+,\d"),
+        "These commas could be decimal marks or separators: write it like max(0.5, 1).",
+    ),
     (re.compile(r"!!"), "A double factorial cannot be read: write out the product."),
 ]
 

@@ -96,7 +96,10 @@ def _read_as_times(measures: dict[str, float]) -> dict[str, float]:
 def _convert_with_pint(
     magnitude: float, given: WrittenUnit, wanted: WrittenUnit, mismatch: Unreadable
 ) -> float:
-    with _pint_lock:
+    import numpy as np
+
+    # Decibels go through NumPy, whose warnings must not reach the student's stderr.
+    with _pint_lock, np.errstate(divide="raise", over="raise", invalid="raise"):
         registry = _registry()
         source, target = _pint_unit(given.measures), _pint_unit(wanted.measures)
         try:
@@ -127,7 +130,9 @@ def _pint_name(word: str) -> str | None:
     if is_scale_word(word) and word not in ("m", "M", "K", "mN", "MN"):
         raise Unreadable(f"{quoted(word)} is not a unit: write the number in full, in digits.")
     registry = _registry()
-    for prefix, name, _ in registry.parse_unit_name(word):
+    # A stray "a" is an article, though Pint would take it for a year.
+    readings = registry.parse_unit_name(word) if word != "a" else ()
+    for prefix, name, _ in readings:
         by_accident = (
             prefix
             and could_be_count_noun(word)

@@ -14,7 +14,15 @@ seeded = settings(derandomize=True, deadline=None, database=None, max_examples=2
 SPELLINGS = {
     0.75: [
         *["3/4", ".75", "0,75", "75%", "75 %", "¾", "= 0.75", "rho = 0.75", "ρ ≈ 0.75", "3÷4"],
-        *["P(N = 2) = 0.75", "P₀=.75", "rho = λ/μ = 3/4 = 0.75", "0.75.", "75 percent", "1 - 25%"],
+        *[
+            "P(N = 2) = 0.75",
+            "P₀=.75",
+            "1 - p0 = 0.75",
+            "rho = λ/μ = 3/4 = 0.75",
+            "0.75.",
+            "75 percent",
+            "1 - 25%",
+        ],
         *["0.75 erlangs", "0,750", "$0.75$", "about 0.75", "٠٫٧٥", "75% of the time", "3/4*100%"],
     ],
     1.5: ["1 1/2", "1½", "1 ½", "1 1⁄2", "sqrt(2,25)", "√2.25", "1.5...", "+1.5"],
@@ -88,6 +96,10 @@ def test_units(text: str, unit: str, value: float) -> None:
         ("1.2.3", "", "not one number"),
         ("1, 2", "", "several values"),
         ("2 3", "", "Nothing joins"),
+        ("1/2 1/2", "", "space after"),
+        ("2^3 100", "", "space after"),
+        ("max(0,5, 1)", "", "commas"),
+        ("12 a", "min", "not a known unit"),
         ("5 % 3", "", "Nothing joins"),
         ("1 e10", "", "spaces"),
         ("1 e-10", "", "spaces"),

@@ -39,11 +39,13 @@ def test_conversions(magnitude: float, source: str, target: str, value: float) -
         (1, "$/h", "$"),
         (1, "customers/h", "$/h"),
         (1, "min^9^9^9^9", "min"),
+        (1e9, "dBm", "W"),
         (1e308, "day", "ms"),
         (5e-324, "ms", "day"),
         (float("nan"), "h", "min"),
     ],
 )
+@pytest.mark.filterwarnings("error")
 def test_refused_conversions(magnitude: float, source: str, target: str) -> None:
     with pytest.raises(Unreadable):
         convert(magnitude, source, target)
