@@ -1,1 +1,36 @@
-"""qteach."""
+"""Auto-graded queueing-theory exercises, and the models behind them."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from qteach.exercise.definition import Exercise as Exercise
+    from qteach.exercise.parts import Mistake as Mistake
+    from qteach.exercise.parts import grid as grid
+    from qteach.models import *  # noqa: F403
+    from qteach.student.opening import open_sheet as open_sheet
+
+# Names load on first use: a student's first cell should not wait for NumPy.
+_NAMES_BY_MODULE = {
+    "qteach.exercise.definition": ["Exercise"],
+    "qteach.exercise.parts": ["Mistake", "grid"],
+    "qteach.student.opening": ["open_sheet"],
+    "qteach.models": [
+        *("BirthDeath", "FinitePopulation", "MM1", "MM1K", "MMInf", "MMc", "MMcK"),
+        *("UnstableError", "engset", "erlang_b", "erlang_c"),
+    ],
+}
+_MODULE_OF = {name: module for module, names in _NAMES_BY_MODULE.items() for name in names}
+
+__all__ = sorted(_MODULE_OF)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _MODULE_OF:
+        raise AttributeError(f"module 'qteach' has no attribute {name!r}")
+    globals()[name] = value = getattr(import_module(_MODULE_OF[name]), name)
+    return value
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,8 @@
+"""nbgrader's configuration for a qteach course."""
+
+c = get_config()  # noqa: F821
+
+c.CourseDirectory.course_id = "queueing"
+
+# nbgrader's own stub raises an error, which would stop "Run All" at the first blank step.
+c.ClearSolutions.code_stub = {"python": "# YOUR CODE HERE"}

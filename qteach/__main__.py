@@ -1,0 +1,5 @@
+"""`python -m qteach`."""
+
+from qteach.cli import main
+
+main()

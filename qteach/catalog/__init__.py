@@ -1,0 +1,52 @@
+"""The built-in exercises, one file each."""
+
+from collections.abc import Mapping
+from importlib import import_module
+from pathlib import Path
+
+from qteach.errors import QteachError, did_you_mean
+from qteach.exercise.definition import Exercise
+
+# In teaching order.
+IDS = (
+    "littles-law",
+    "probability-mass",
+    "underflow",
+    "tool-crib",
+    "telephone",
+)
+
+
+def load(exercise_id: str) -> Exercise:
+    """Return a built-in exercise."""
+    exercise: Exercise = import_module(f"{__name__}.{path_of(exercise_id).stem}").exercise
+    return exercise
+
+
+def path_of(name: str) -> Path:
+    """Return the file of a built-in exercise, or `name` itself if it names a .py file."""
+    if name.lower().endswith(".py"):
+        return Path(name).expanduser()
+    exercise_id = name.strip().lower().replace("_", "-")
+    if exercise_id not in IDS:
+        raise QteachError(
+            f"There is no exercise {name!r}{did_you_mean(exercise_id, IDS)}; "
+            "`qteach list` shows them all."
+        )
+    return Path(__file__).with_name(exercise_id.replace("-", "_") + ".py")
+
+
+def notebook_name(exercise_id: str) -> str:
+    """Return a file name that sorts in teaching order."""
+    return f"{IDS.index(exercise_id) + 1:02}-{exercise_id}.ipynb"
+
+
+def index_table(links: Mapping[str, str]) -> str:
+    """Return a Markdown table of the exercises in `links`, each linked to its notebook."""
+    lines = ["| exercise | id | topic | minutes | do first |", "|---|---|---|---|---|"]
+    for exercise in map(load, links):
+        lines.append(
+            f"| [{exercise.title}]({links[exercise.id]}) | `{exercise.id}` | {exercise.topic} "
+            f"| {exercise.minutes} | {', '.join(exercise.prerequisites)} |"
+        )
+    return "\n".join(lines)

@@ -1,0 +1,152 @@
+"""Little's law for any stable system, then for an M/M/1 queue."""
+
+from qteach import MM1, Exercise, Mistake, MMInf, grid
+
+exercise = Exercise(
+    "littles-law",
+    "Little's law",
+    topic="foundations",
+    minutes=15,
+    story="""
+    A web shop receives requests at a steady average rate λ. Its monitoring shows the mean time W
+    from a request's arrival to its reply. Nobody has told you how many machines are behind the
+    shop, or in what order they take requests, and for the first step it does not matter.
+
+    The other steps are about a **different system**: a cache that receives the same stream of
+    requests and serves them one at a time at rate μ. Treat the cache as an M/M/1 queue.
+
+    Throughout, L and W count the request in service; Lq and Wq count only the waiting line.
+    (Some textbooks write L for the line alone.)
+    """,
+)
+
+exercise.given("arrival_rate", 10, "λ, the rate of requests", unit="/s", draw=grid(4, 40))
+exercise.given(
+    "time_in_system", 2, "W, the mean time in the shop", unit="s", draw=grid(0.4, 5, 0.2)
+)
+exercise.given("service_rate", 20, "μ, the cache's service rate", unit="/s", draw=grid(10, 60))
+exercise.require("0.25 <= arrival_rate / service_rate <= 0.9")
+
+exercise.number(
+    "L",
+    "How many requests are inside the shop, on average?",
+    unit="requests",
+    working="arrival_rate * time_in_system",
+    reference=lambda arrival_rate, time_in_system: MMInf(arrival_rate, 1 / time_in_system).L,
+    hints=[
+        "Think of the requests that arrive during one request's stay.",
+        "Little's law holds for any stable system: L = λ·W.",
+    ],
+    mistakes=[
+        Mistake(
+            "λ divided by W",
+            "arrival_rate / time_in_system",
+            "Check the units: a rate divided by a time is not a number of requests.",
+        ),
+        Mistake(
+            "μ for λ",
+            "service_rate * time_in_system",
+            "Little's law uses the rate at which requests pass through, and μ is the cache's.",
+        ),
+    ],
+    formula=r"L = \lambda W",
+    explanation="""
+    Each request adds its stay to the area under the curve of requests present. In a long time T
+    about λT requests add W each, so the curve's mean height is λW. Nothing about the inside of
+    the shop was needed.
+    """,
+)
+
+exercise.number(
+    "utilization",
+    "Now the cache. For what fraction of the time is it busy?",
+    between=(0, 1),
+    working="arrival_rate / service_rate",
+    reference=lambda arrival_rate, service_rate: MM1(arrival_rate, service_rate).utilization,
+    hints=[
+        "How many seconds of work arrive in each second?",
+        "Each request brings 1/μ seconds of work, so ρ = λ/μ.",
+    ],
+    mistakes=[
+        Mistake(
+            "μ over λ",
+            "service_rate / arrival_rate",
+            "A server cannot be busy more than all the time. Which rate belongs on top?",
+        ),
+    ],
+    formula=r"\rho = \frac{\lambda}{\mu}",
+    explanation="""
+    This is Little's law again, for the server alone: requests enter it at rate λ and stay 1/μ,
+    so it holds λ/μ of a request on average. It holds one or none, so that is its busy share.
+    """,
+)
+
+exercise.number(
+    "L_mm1",
+    "How many requests are at the cache on average, waiting or in service?",
+    unit="requests",
+    working="utilization / (1 - utilization)",
+    reference=lambda arrival_rate, service_rate: MM1(arrival_rate, service_rate).L,
+    hints=[
+        "In an M/M/1 queue the number present is geometric: Pₙ = (1 − ρ)ρⁿ.",
+        "The mean of that distribution is L = ρ/(1 − ρ).",
+    ],
+    mistakes=[
+        Mistake(
+            "Lq for L",
+            "L_mm1 - utilization",
+            "That counts only the waiting line. Include the request in service.",
+        ),
+        Mistake(
+            "ρ − 1 for 1 − ρ",
+            "-L_mm1",
+            "A number of requests cannot be negative. Look at the denominator.",
+        ),
+        Mistake("the shop's L", "L", "That is the shop. The cache is a different system."),
+    ],
+    formula=r"L = \sum_{n=0}^{\infty} n\,(1-\rho)\rho^n = \frac{\rho}{1-\rho}",
+    explanation="The number present is geometric, and its mean grows without bound as ρ nears 1.",
+)
+
+exercise.number(
+    "W_mm1",
+    "How long does a request spend at the cache on average, service included?",
+    unit="s",
+    working="L_mm1 / arrival_rate",
+    reference=lambda arrival_rate, service_rate: MM1(arrival_rate, service_rate).W,
+    hints=["You know the cache's L and its λ.", "Little's law, turned round: W = L/λ."],
+    mistakes=[
+        Mistake(
+            "Wq for W",
+            "W_mm1 - 1 / service_rate",
+            "That is the wait before service starts. Add the service itself.",
+        ),
+        Mistake(
+            "the shop's W", "time_in_system", "That is the shop. The cache is a different system."
+        ),
+    ],
+    formula=r"W = \frac{L}{\lambda} = \frac{1}{\mu - \lambda}",
+    explanation="Little's law turns the mean number into the mean time.",
+)
+
+exercise.number(
+    "Wq_mm1",
+    "How long does a request wait at the cache before its service starts, on average?",
+    unit="s",
+    working="W_mm1 - 1 / service_rate",
+    reference=lambda arrival_rate, service_rate: MM1(arrival_rate, service_rate).Wq,
+    hints=["A stay is a wait and then a service.", "Wq = W − 1/μ."],
+    mistakes=[
+        Mistake("W for Wq", "W_mm1", "That is the whole stay. Take the service out."),
+        Mistake(
+            "Lq = L − 1",
+            "(L_mm1 - 1) / arrival_rate",
+            "The server is sometimes idle, so on average it holds less than one request.",
+        ),
+    ],
+    formula=r"W_q = W - \frac{1}{\mu}",
+    explanation="""
+    Take the mean service time from the mean stay. Little's law for the line alone gives the same:
+    Lq = L − ρ, not L − 1, because the server holds a request only a fraction ρ of the time.
+    """,
+)

@@ -1,0 +1,110 @@
+"""How many states of an M/M/1 queue hold most of its probability."""
+
+from qteach import MM1, Exercise, Mistake, grid
+
+exercise = Exercise(
+    "probability-mass",
+    "Where the probability lies",
+    topic="single-server",
+    minutes=15,
+    prerequisites=["littles-law"],
+    story="""
+    A print shop has one printer, and its jobs form an M/M/1 queue with load ρ. The owner is
+    ordering a status screen with one row for each job present, the one being printed included.
+    No screen is long enough for every queue, so she asks for one that shows all the jobs for at
+    least a given share of the time. N is the number of jobs present.
+    """,
+)
+
+exercise.given("rho", 0.3, "ρ, the printer's load", draw=grid(0.2, 0.9, 0.01))
+exercise.given(
+    "mass",
+    0.97,
+    "the share of time for which every job must fit",
+    draw=[*grid(0.75, 0.99, 0.01), 0.975, 0.985],
+)
+exercise.require("1 - rho < mass")
+
+exercise.number(
+    "p0",
+    "What is P₀, the probability that there is no job?",
+    between=(0, 1),
+    working="1 - rho",
+    reference=lambda rho: MM1(rho, 1).p0,
+    hints=["The shop is empty exactly when the printer is idle.", "P₀ = 1 − ρ."],
+    mistakes=[Mistake("busy for idle", "rho", "That is the share of time the printer is busy.")],
+    formula=r"P_0 = 1 - \rho",
+    explanation="The printer is busy a share ρ of the time, and the shop is empty for the rest.",
+)
+
+exercise.function(
+    "cdf",
+    "Write a function that gives P(N ≤ m) for any whole number m ≥ 0.",
+    argument="m",
+    probes=[0, 1, 2, 3, 5, 10, 60],
+    between=(0, 1),
+    working="p0 * (1 - rho ** (m + 1)) / (1 - rho)",
+    reference=lambda rho, m: MM1(rho, 1).cdf(m),
+    hints=[
+        "Add up Pₙ = P₀ρⁿ over the states that fit. How many of them are there?",
+        "The geometric sum from n = 0 to m gives P(N ≤ m) = 1 − ρᵐ⁺¹.",
+    ],
+    mistakes=[
+        Mistake(
+            "exponent m for m + 1",
+            "1 - rho**m",
+            "That is P(N < m). Try m = 0, where the result should be P₀.",
+        ),
+        Mistake("summing from 1", "cdf(m) - p0", "The sum leaves out the empty shop, n = 0."),
+        Mistake(
+            "one state only",
+            "p0 * rho**m",
+            "That is P(N = m). Add the states below it too.",
+        ),
+    ],
+    formula=r"P(N \le m) = \sum_{n=0}^{m} P_0\,\rho^n = 1 - \rho^{m+1}",
+    explanation="States 0 to m are m + 1 terms of a geometric series, and P₀ cancels its 1 − ρ.",
+)
+
+exercise.integer(
+    "m",
+    "How many rows are needed? Find the smallest m with P(N ≤ m) ≥ `mass`.",
+    unit="rows",
+    margin=0.001,
+    working="next(k for k in range(1000) if cdf(k) >= mass)",
+    reference=lambda rho, mass: MM1(rho, 1).ppf(mass),
+    hints=[
+        "Try your function on larger and larger m until it reaches the target.",
+        "Or solve 1 − ρᵐ⁺¹ ≥ mass: m is log(1 − mass)/log ρ − 1, rounded up.",
+    ],
+    mistakes=[
+        Mistake("rounding down", "m - 1", "With that many rows the target is not quite met."),
+        Mistake(
+            "exponent m for m + 1",
+            "m + 1",
+            "That meets the target, but so does a smaller screen. The count starts at N = 0.",
+        ),
+    ],
+    formula=r"m = \left\lceil \frac{\log(1 - \text{mass})}{\log \rho} \right\rceil - 1",
+    explanation="The cumulative probability rises with m, so stop at the first m that is enough.",
+)
+
+exercise.number(
+    "mass_at_m",
+    "For what share of the time does that screen really show every job?",
+    between=(0, 1),
+    tolerance=0.0005,
+    working="cdf(m)",
+    reference=lambda rho, m: MM1(rho, 1).cdf(m),
+    hints=["Rows come whole, so the target is overshot.", "Evaluate P(N ≤ m) at your m."],
+    mistakes=[
+        Mistake(
+            "copying the target",
+            "mass",
+            "That is the target. A whole number of rows does a little better.",
+        ),
+        Mistake("one row short", "cdf(m - 1)", "That is P(N < m), which misses the target."),
+    ],
+    formula=r"P(N \le m) = 1 - \rho^{m+1}",
+    explanation="The distribution rises in steps, so the share achieved lies above the target.",
+)

@@ -1,0 +1,257 @@
+"""How many attendants should a tool crib have? M/M/1 against M/M/c, by cost."""
+
+from qteach import Exercise, Mistake, MMc, grid
+
+
+def crib(mean_gap: float, mean_service: float, attendants: int) -> MMc:
+    """The crib as a queue, with time in minutes."""
+    return MMc(1 / mean_gap, 1 / mean_service, attendants)
+
+
+exercise = Exercise(
+    "tool-crib",
+    "The tool crib",
+    topic="many-servers",
+    minutes=30,
+    prerequisites=["littles-law"],
+    story="""
+    Mechanics in a factory fetch their tools from a crib. They turn up at random (a Poisson
+    stream), form one line, and are served by an attendant in an exponential time. A mechanic at
+    the crib is paid but mends nothing, **both while waiting and while being served**.
+
+    There is one attendant today. Another would shorten the line, but draws a wage too. The hourly
+    cost of the crib is the attendants' wages plus the wages of the mechanics who are there. How
+    many attendants make it least?
+    """,
+)
+
+exercise.given("mean_gap", 4, "mean time between arrivals", unit="min", draw=grid(3, 12, 0.5))
+exercise.given("mean_service", 3, "mean service time", unit="min", draw=grid(1, 8, 0.5))
+exercise.given("attendant_wage", 10, "an attendant's wage", unit="$/h", draw=grid(12, 26))
+exercise.given(
+    "mechanic_wage",
+    15,
+    "the cost of a mechanic's time",
+    unit="$/h",
+    draw=[*grid(15, 32), 160, 180, 200],
+)
+exercise.require("0.25 <= mean_service / mean_gap <= 0.9 and mechanic_wage > attendant_wage")
+
+exercise.number(
+    "arrival_rate",
+    "How many mechanics arrive in an hour, on average?",
+    unit="/h",
+    working="60 / mean_gap",
+    reference=lambda mean_gap, mean_service: 60 * crib(mean_gap, mean_service, 1).throughput,
+    hints=["How many gaps fit into an hour?", "λ = 60 / (mean gap in minutes)."],
+    mistakes=[
+        Mistake("the gap for the rate", "mean_gap", "That is the time between arrivals."),
+        Mistake("μ for λ", "60 / mean_service", "That is how fast an attendant can serve."),
+    ],
+    formula=r"\lambda = \frac{60}{\text{mean gap}}",
+    explanation="A rate is the reciprocal of a mean gap. Wages are hourly, so count by the hour.",
+)
+
+exercise.number(
+    "rho",
+    "What is the load ρ = λ/μ, the busy share of a lone attendant?",
+    between=(0, 1),
+    working="arrival_rate * mean_service / 60",
+    reference=lambda mean_gap, mean_service: crib(mean_gap, mean_service, 1).utilization,
+    hints=["Put both rates in the same unit.", "μ = 60 / (mean service in minutes), and ρ = λ/μ."],
+    mistakes=[
+        Mistake("μ over λ", "1 / rho", "Rates and mean times are reciprocals: which goes on top?"),
+    ],
+    formula=r"\rho = \frac{\lambda}{\mu}",
+    explanation="The load is below 1, so one attendant can keep up. The question is at what cost.",
+)
+
+exercise.number(
+    "W_1",
+    "With one attendant, how long is a mechanic at the crib on average, service included?",
+    unit="min",
+    working="mean_service / (1 - rho)",
+    reference=lambda mean_gap, mean_service: crib(mean_gap, mean_service, 1).W,
+    hints=["One attendant makes an M/M/1 queue.", "W = 1/(μ − λ) = (mean service)/(1 − ρ)."],
+    mistakes=[
+        Mistake("Wq for W", "W_1 - mean_service", "That is only the wait. Add the service."),
+        Mistake("no waiting", "mean_service", "That is only the service. Add the wait."),
+    ],
+    formula=r"W = \frac{1}{\mu - \lambda} = \frac{1/\mu}{1 - \rho}",
+    explanation="Queueing stretches the service time by a factor 1/(1 − ρ).",
+)
+
+exercise.number(
+    "cost_1",
+    "What does the crib cost an hour with one attendant?",
+    unit="$/h",
+    working="attendant_wage + mechanic_wage * arrival_rate * W_1 / 60",
+    reference=lambda mean_gap, mean_service, attendant_wage, mechanic_wage: (
+        attendant_wage + mechanic_wage * crib(mean_gap, mean_service, 1).L
+    ),
+    hints=[
+        "How many mechanics are at the crib on average? Each is being paid.",
+        "L = λW with W in hours, and cost = attendant's wage + L × mechanic's wage.",
+    ],
+    mistakes=[
+        Mistake(
+            "Lq for L",
+            "cost_1 - mechanic_wage * rho",
+            "Mechanics are paid while they are served, too.",
+        ),
+        Mistake("no attendant's wage", "cost_1 - attendant_wage", "The attendant is paid as well."),
+    ],
+    formula=r"\text{cost} = w_\text{attendant} + w_\text{mechanic}\,\lambda W",
+    explanation="By Little's law, λW mechanics are at the crib on average, all of them on the clock.",
+)
+
+exercise.number(
+    "p0_2",
+    "Now two attendants serve the one line. What is P₀, the chance that no mechanic is there?",
+    between=(0, 1),
+    working="1 / (1 + rho + rho**2 / (2 - rho))",
+    reference=lambda mean_gap, mean_service: crib(mean_gap, mean_service, 2).p0,
+    hints=[
+        "This is M/M/2: mechanics leave at rate μ when one is there, and 2μ when more are.",
+        "With ρ = λ/μ as before, 1/P₀ = 1 + ρ + ρ²/(2 − ρ).",
+    ],
+    mistakes=[
+        Mistake(
+            "one server twice as fast",
+            "1 - rho / 2",
+            "Two attendants are not one twice as fast: a lone mechanic is served by only one.",
+        ),
+        Mistake(
+            "two separate lines",
+            "(1 - rho / 2) ** 2",
+            "That gives each attendant a line of their own. Here they share one.",
+        ),
+    ],
+    formula=r"P_0 = \left(1 + \rho + \frac{\rho^2}{2 - \rho}\right)^{-1}",
+    explanation="P₁ = ρP₀, each later state is ρ/2 times the one before, and they all sum to 1.",
+)
+
+exercise.number(
+    "L_2",
+    "With two attendants, how many mechanics are at the crib on average, waiting or being served?",
+    unit="mechanics",
+    working="rho + p0_2 * rho**3 / (2 - rho) ** 2",
+    reference=lambda mean_gap, mean_service: crib(mean_gap, mean_service, 2).L,
+    hints=[
+        "Find the mean length of the line, then add those being served.",
+        "Lq = P₀ρ³/(2 − ρ)², and L = Lq + ρ, with ρ = λ/μ.",
+    ],
+    mistakes=[
+        Mistake("Lq for L", "L_2 - rho", "That is only the line. Add those being served."),
+        Mistake(
+            "one server twice as fast",
+            "rho / (2 - rho)",
+            "Two attendants are not one twice as fast: a lone mechanic is served by only one.",
+        ),
+        Mistake(
+            "two separate lines",
+            "2 * rho / (2 - rho)",
+            "With a shared line, nobody waits while an attendant is free.",
+        ),
+    ],
+    formula=r"L = \rho + \frac{P_0\,\rho^3}{(2 - \rho)^2}",
+    explanation="On average ρ mechanics are being served, however many attendants there are.",
+)
+
+exercise.number(
+    "W_2",
+    "With two attendants, how long is a mechanic at the crib on average, service included?",
+    unit="min",
+    working="60 * L_2 / arrival_rate",
+    reference=lambda mean_gap, mean_service: crib(mean_gap, mean_service, 2).W,
+    hints=["You know L and λ.", "W = L/λ, which is in hours when λ is hourly."],
+    mistakes=[
+        Mistake("Wq for W", "W_2 - mean_service", "That is only the wait. Add the service."),
+        Mistake(
+            "one server twice as fast",
+            "mean_service / (2 - rho)",
+            "A second attendant does not make any one service shorter.",
+        ),
+        Mistake(
+            "two separate lines",
+            "mean_service / (1 - rho / 2)",
+            "With a shared line, nobody waits while an attendant is free.",
+        ),
+    ],
+    formula=r"W = \frac{L}{\lambda}",
+    explanation="The second attendant removes most of the wait, and none of the service.",
+)
+
+exercise.number(
+    "cost_2",
+    "What does the crib cost an hour with two attendants?",
+    unit="$/h",
+    working="2 * attendant_wage + mechanic_wage * L_2",
+    reference=lambda mean_gap, mean_service, attendant_wage, mechanic_wage: (
+        2 * attendant_wage + mechanic_wage * crib(mean_gap, mean_service, 2).L
+    ),
+    hints=[
+        "Count everyone who is being paid.",
+        "Cost = 2 × attendant's wage + L × mechanic's wage.",
+    ],
+    mistakes=[
+        Mistake(
+            "Lq for L",
+            "cost_2 - mechanic_wage * rho",
+            "Mechanics are paid while they are served, too.",
+        ),
+        Mistake("one wage for two", "cost_2 - attendant_wage", "Both attendants are paid."),
+        Mistake(
+            "one server twice as fast",
+            "2 * attendant_wage + mechanic_wage * rho / (2 - rho)",
+            "Two attendants are not one twice as fast. Use L for M/M/2.",
+        ),
+        Mistake(
+            "two separate lines",
+            "2 * attendant_wage + mechanic_wage * 2 * rho / (2 - rho)",
+            "The attendants share one line. Use L for M/M/2.",
+        ),
+    ],
+    formula=r"\text{cost} = 2\,w_\text{attendant} + w_\text{mechanic}\,L",
+    explanation="One more wage is set against fewer mechanics standing at the crib.",
+)
+
+exercise.integer(
+    "best_attendants",
+    "Which number of attendants (1, 2, 3, …) makes the hourly cost least?",
+    unit="attendants",
+    working="""
+        costs = {1: cost_1, 2: cost_2}
+        for c in range(3, 8):
+            all_busy = rho**c / factorial(c) / (1 - rho / c)
+            p_wait = all_busy / (all_busy + sum(rho**k / factorial(k) for k in range(c)))
+            costs[c] = c * attendant_wage + mechanic_wage * (rho + p_wait * rho / (c - rho))
+        min(costs, key=costs.get)
+    """,
+    reference=lambda mean_gap, mean_service, attendant_wage, mechanic_wage: min(
+        range(1, 12),
+        key=lambda c: c * attendant_wage + mechanic_wage * crib(mean_gap, mean_service, c).L,
+    ),
+    hints=[
+        "Keep adding attendants until the cost rises. One more can save at most Lq mechanics' time.",
+        "For c attendants, let B = ρᶜ/(c!·(1 − ρ/c)). Then 1/P₀ = B + Σ ρᵏ/k! over k < c, "
+        "and L = ρ + P₀·B·ρ/(c − ρ).",
+    ],
+    mistakes=[
+        Mistake(
+            "stopping too soon",
+            "2 if best_attendants > 2 else None",
+            "The cost was still falling when you stopped. Does one more attendant pay?",
+        ),
+        Mistake(
+            "shortest line, not least cost",
+            "best_attendants + 1",
+            "That shortens the line, but does the last attendant save as much as a wage?",
+        ),
+    ],
+    formula=r"\text{cost}(c) = c\,w_\text{attendant} + w_\text{mechanic}\,L(c)",
+    explanation="""
+    Each attendant costs the same, and saves less waiting than the one before. So once the cost
+    starts to rise it keeps rising, and the search can stop there.
+    """,
+)

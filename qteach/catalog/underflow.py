@@ -1,0 +1,155 @@
+"""State probabilities span hundreds of orders of magnitude, so work in logarithms."""
+
+from math import ceil, exp, log
+
+from qteach import MM1, Exercise, Mistake, grid
+
+
+def log_ratio(arrival_rate: float, service_rate: float, state: int) -> float:
+    """The natural logarithm of P(state) / P(0)."""
+    queue = MM1(arrival_rate, service_rate)
+    return queue.logpmf(state) - queue.logpmf(0)
+
+
+exercise = Exercise(
+    "underflow",
+    "When probabilities underflow",
+    topic="single-server",
+    minutes=20,
+    prerequisites=["probability-mass"],
+    story="""
+    You are writing a program that tabulates the state probabilities of an M/M/1 queue. It starts
+    from P₀ and finds each Pₙ from the ratio Pₙ/P₀. A colleague reports that far down the table
+    every entry is exactly zero, although the queue can reach any length. Find out where that
+    starts, and what to compute instead.
+    """,
+)
+
+exercise.given("arrival_rate", 1, "λ, the arrival rate", unit="/s", draw=grid(1, 40))
+exercise.given(
+    "service_rate", 2, "μ, the service rate", unit="/s", draw=[2, 4, 5, 8, 10, 20, 25, 40, 50]
+)
+exercise.given("n", 100, "a state a little way down the table", draw=grid(60, 200, 10))
+exercise.given("far", 5000, "a state far down the table", draw=grid(4000, 9000, 500))
+exercise.require("0.2 <= arrival_rate / service_rate <= 0.8")
+
+exercise.number(
+    "rho",
+    "What is the load ρ?",
+    between=(0, 1),
+    working="arrival_rate / service_rate",
+    reference=lambda arrival_rate, service_rate: MM1(arrival_rate, service_rate).utilization,
+    hints=["Compare how fast work arrives with how fast it is done.", "ρ = λ/μ."],
+    mistakes=[
+        Mistake("μ over λ", "1 / rho", "A stable queue has a load below one. Turn the ratio over."),
+    ],
+    formula=r"\rho = \frac{\lambda}{\mu}",
+    explanation="The load is the arrival rate over the service rate.",
+)
+
+exercise.number(
+    "ratio",
+    "What is Pₙ/P₀ for your `n`? Write it in scientific notation, such as `1.23e-45`.",
+    between=(0, 1),
+    working="rho**n",
+    reference=lambda arrival_rate, service_rate, n: exp(log_ratio(arrival_rate, service_rate, n)),
+    hints=[
+        "The flow from each state to the next equals the flow back: λPₖ = μPₖ₊₁.",
+        "Each step down the table multiplies by ρ, so Pₙ/P₀ = ρⁿ.",
+    ],
+    mistakes=[
+        Mistake(
+            "zero",
+            "0",
+            "Tiny is not zero. The queue does reach this state, and a float can hold the ratio.",
+        ),
+        Mistake(
+            "Pₙ for the ratio",
+            "(1 - rho) * rho**n",
+            "That is Pₙ itself. Dividing by P₀ cancels one factor.",
+        ),
+        Mistake(
+            "(μ/λ)ⁿ",
+            "rho**-n",
+            "Long queues are rarer than short ones, so the ratio is below one.",
+        ),
+    ],
+    formula=r"\frac{P_n}{P_0} = \rho^n",
+    explanation="""
+    Balance between neighbouring states multiplies the probability by ρ at every step. The result
+    is tiny but it is not zero, and a test such as "within 1e-8 of the answer" could not tell it
+    from zero. Compare such numbers by their relative error.
+    """,
+)
+
+exercise.integer(
+    "first_zero",
+    "What is the smallest whole k for which Python's `rho**k` is exactly `0.0`?",
+    margin=0,
+    working="next(k for k in range(1, 100_000) if rho**k == 0.0)",
+    # A result rounds to zero once it is no more than half the smallest float, 2⁻¹⁰⁷⁴.
+    reference=lambda arrival_rate, service_rate: ceil(
+        -1075 * log(2) / log_ratio(arrival_rate, service_rate, 1) - 1e-9
+    ),
+    hints=[
+        "Try it: a loop can raise k until the power is zero.",
+        "Start from k = 1 and add one while `rho**k > 0`. Take the power afresh each time: "
+        "repeated multiplication rounds differently.",
+    ],
+    mistakes=[
+        Mistake(
+            "the smallest normal float",
+            "floor(-1022 / log2(rho)) + 1",
+            "Below about 2.2e-308 a float loses digits, but it is not zero yet.",
+        ),
+        Mistake(
+            "the last k above zero",
+            "first_zero - 1",
+            "There the power is still just above zero.",
+        ),
+    ],
+    formula=r"\rho^k \le 2^{-1075}",
+    explanation="""
+    The smallest positive double is 2⁻¹⁰⁷⁴, about 5e-324, and anything up to half of that rounds
+    to zero. From this state on the table holds zeros, with no error and no warning.
+    """,
+)
+# So close to the rounding boundary, computers could disagree.
+exercise.require("0.05 < -1075 / log2(rho) % 1 < 0.95")
+
+exercise.number(
+    "log10_far",
+    "What is log₁₀(Pₖ/P₀) at k = `far`?",
+    absolute_tolerance=0.05,
+    working="far * log10(rho)",
+    reference=lambda arrival_rate, service_rate, far: (
+        log_ratio(arrival_rate, service_rate, far) / log(10)
+    ),
+    hints=[
+        "Do not compute the ratio first: it is past the point where floats give up.",
+        "The logarithm of a power is a product: log₁₀(ρᵏ) = k·log₁₀ ρ.",
+    ],
+    mistakes=[
+        Mistake(
+            "logarithm of an underflow",
+            "-inf",
+            "The power underflowed to zero before you took its logarithm. Take the logarithm first.",
+        ),
+        Mistake(
+            "natural logarithm",
+            "far * log(rho)",
+            "That is the natural logarithm. In Python `log` is base e; you want `log10`.",
+        ),
+        Mistake(
+            "Pₖ for the ratio",
+            "log10_far + log10(1 - rho)",
+            "That is the logarithm of Pₖ itself. Dividing by P₀ cancels one factor.",
+        ),
+    ],
+    formula=r"\log_{10}\frac{P_k}{P_0} = k \log_{10}\rho",
+    explanation="""
+    The ratio is far below the smallest float, yet its logarithm is an ordinary number. State
+    probabilities span hundreds of orders of magnitude, so a sound program keeps their logarithms
+    and exponentiates last.
+    """,
+)

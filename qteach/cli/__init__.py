@@ -1,0 +1,47 @@
+"""The `qteach` command: thin wrappers over course/, grading/ and student/."""
+
+import sys
+from typing import NoReturn
+
+import typer
+
+from qteach.cli import courses, exercises, grades
+from qteach.errors import QteachError
+
+app = typer.Typer(
+    help="Auto-graded queueing-theory exercises in Jupyter. Start with: qteach demo",
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+for commands in (grades.demo_commands, exercises.commands, courses.commands, grades.commands):
+    app.add_typer(commands)
+
+
+def main() -> None:
+    """Run a command. Bad input ends in one sentence, never a traceback."""
+    arguments = sys.argv[1:] or ["--help"]
+    try:
+        status = app(arguments, prog_name="qteach", standalone_mode=False)
+    except QteachError as error:
+        _fail(str(error))
+    except BrokenPipeError:
+        raise SystemExit(1) from None
+    except OSError as error:
+        place = f" ({error.filename})" if error.filename else ""
+        _fail(f"{error.strerror or error}{place}; mend that and run the command again.")
+    except (KeyboardInterrupt, typer.Abort):
+        _fail("Interrupted; run the command again to finish.", 130)
+    except Exception as error:
+        # Usage errors come from Click or from Typer's copy of it, depending on the version.
+        if not hasattr(error, "format_message"):
+            raise
+        context = getattr(error, "ctx", None)
+        command = context.command_path if context else "qteach"
+        _fail(f"{' '.join(error.format_message().split()).rstrip('.')}; see `{command} --help`.", 2)
+    raise SystemExit(status if isinstance(status, int) else 0)
+
+
+def _fail(message: str, status: int = 1) -> NoReturn:
+    print(f"qteach: {message}", file=sys.stderr)
+    raise SystemExit(status)

@@ -1,0 +1,142 @@
+"""Commands that set a course up and hand work out."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from qteach.cli.shared import AsJson, Name, changing, note, print_json, print_table, say, shown
+from qteach.course import assigning
+from qteach.course.creation import create_course
+from qteach.course.dates import parse_due
+from qteach.course.folder import Course
+from qteach.course.roster import Student, enrol, find_student, seat_everyone, students_of
+from qteach.course.roster_file import read_roster
+from qteach.exercise.handout import Policy
+from qteach.marking.display import counted, show_value
+from qteach.marking.question import Key
+
+commands = typer.Typer()
+
+_ROSTER_COLUMNS = ("id", "first_name", "last_name", "email")
+
+
+@commands.command(epilog="Example: qteach init queueing-101 --roster class.csv")
+def init(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A new or an nbgrader course.")],
+    roster: Annotated[Path | None, typer.Option(metavar="FILE", help="The class list.")] = None,
+) -> None:
+    """Make a course folder, or add qteach to an nbgrader course."""
+    students = read_roster(roster) if roster else []
+    with changing(create_course(folder)) as course:
+        _enrol(course, students)
+    say(f"The course is in {folder}. There, try: qteach assign hw1 littles-law tool-crib")
+
+
+@commands.command(epilog="Example: qteach roster late-joiners.csv")
+def roster(
+    file: Annotated[Path | None, typer.Argument(help="Add the students in this file.")] = None,
+    as_json: AsJson = False,
+) -> None:
+    """List the class, or add to it. Nobody is removed and nobody's numbers change."""
+    course = Course.find()
+    if file:
+        students = read_roster(file)
+        with changing(course):
+            _enrol(course, students)
+    rows = [[getattr(s, column) for column in _ROSTER_COLUMNS] for s in students_of(course)]
+    if as_json:
+        print_json([dict(zip(_ROSTER_COLUMNS, row, strict=True)) for row in rows])
+    elif not file:
+        print_table(_ROSTER_COLUMNS, rows)
+
+
+def _enrol(course: Course, students: list[Student]) -> None:
+    added = enrol(course, students)
+    note(f"Added {counted(len(added), 'student')}; the class has {len(students_of(course))}.")
+    for assignment in seat_everyone(course):
+        handout = course.path("release", assignment.name) / assignment.handout_name
+        note(f"{shown(handout)} now knows them: hand that file out again.")
+
+
+@commands.command(
+    epilog='Example: qteach assign hw1 littles-law tool-crib --due "2027-03-01 17:00"'
+)
+def assign(
+    name: Name,
+    exercises: Annotated[list[str], typer.Argument(help="Exercise ids or .py files.")],
+    policy: Annotated[
+        Policy, typer.Option(case_sensitive=False, help="What students may check.")
+    ] = Policy.HOMEWORK,
+    due: Annotated[str | None, typer.Option(metavar="WHEN", help="The due date.")] = None,
+    textbook: Annotated[
+        bool, typer.Option("--textbook", help="Give everyone the textbook numbers.")
+    ] = False,
+    replace: Annotated[
+        bool,
+        typer.Option("--replace", help="If NAME exists, draw new numbers and drop its grades."),
+    ] = False,
+) -> None:
+    """Draw each student's numbers and write the notebooks to release/NAME."""
+    course = Course.find()
+    deadline = parse_due(due) if due is not None else None
+    with changing(course):
+        assignment, is_new = assigning.assign(
+            course, name, exercises, policy, textbook=textbook, replace=replace
+        )
+        if deadline:
+            assigning.set_due(course, name, deadline)
+    if is_new:
+        class_size = len(assignment.seating.tags)
+        say(
+            f"Assigned {counted(len(assignment.exercise_ids), 'exercise')} to "
+            f"{counted(class_size, 'student')} as {policy}."
+        )
+        for exercise_id in () if textbook else assignment.exercise_ids:
+            if (count := len(assignment.frozen(exercise_id).variants)) < class_size:
+                say(f"{exercise_id} has {counted(count, 'variant')}, so some students share one.")
+    else:
+        say(f"{name} is already assigned; its numbers and grades stay as they are.")
+    if deadline:
+        say(f"Due {deadline:%A %d %B %Y, %H:%M} UTC.")
+    say(f"Hand out everything in {shown(course.path('release', name))}.")
+
+
+@commands.command(epilog="Example: qteach show hw1 sample-right")
+def show(
+    name: Name,
+    student: Annotated[str, typer.Argument(metavar="STUDENT", help="The student's id.")],
+    as_json: AsJson = False,
+) -> None:
+    """Show one student's numbers and their right answers."""
+    course = Course.find()
+    assignment = course.assignment(name)
+    student_id = find_student(course, student).id
+    variants = {e: assignment.variant(e, student_id) for e in assignment.exercise_ids}
+    if as_json:
+        print_json({
+            exercise_id: {
+                "givens": variant.givens,
+                "answers": {step: _answer(key) for step, key in variant.keys.items()},
+            }
+            for exercise_id, variant in variants.items()
+        })  # fmt: skip
+        return
+    for exercise_id, variant in variants.items():
+        exercise = assignment.exercise(exercise_id)
+        rows = [
+            ("given", g.name, show_value(variant.givens[g.name], g.unit)) for g in exercise.givens
+        ]
+        for step in exercise.steps:
+            key = variant.keys[step.name]
+            at = f" at {step.question.argument} = {show_value(key.probes)}" if key.probes else ""
+            rows.append(("answer", step.name, show_value(key.reference, step.question.unit) + at))
+        print_table([exercise_id, "name", "value"], rows)
+        say()
+
+
+def _answer(key: Key) -> Any:
+    """A function is shown by its values at the probes."""
+    if key.probes and isinstance(key.reference, list):
+        return dict(zip(map(str, key.probes), key.reference, strict=True))
+    return key.reference

@@ -1,0 +1,47 @@
+"""Commands about exercises themselves."""
+
+from typing import Annotated
+
+import typer
+
+from qteach import catalog
+from qteach.cli.shared import AsJson, print_json, print_table, say
+from qteach.exercise.loading import load_file
+from qteach.exercise.verification import verify as verify_exercise
+
+commands = typer.Typer()
+
+
+@commands.command("list", epilog="Example: qteach list --json")
+def list_exercises(as_json: AsJson = False) -> None:
+    """List the built-in exercises in teaching order."""
+    exercises = [catalog.load(exercise_id) for exercise_id in catalog.IDS]
+    if as_json:
+        fields = ("id", "title", "topic", "minutes", "prerequisites")
+        print_json([{name: getattr(e, name) for name in fields} for e in exercises])
+        return
+    print_table(
+        ["id", "title", "topic", "minutes", "do first"],
+        [(e.id, e.title, e.topic, str(e.minutes), ", ".join(e.prerequisites)) for e in exercises],
+    )
+
+
+@commands.command(epilog="Example: qteach verify tool-crib my_exercise.py")
+def verify(
+    exercises: Annotated[
+        list[str] | None, typer.Argument(help="Ids or .py files. Default: all the built-in ones.")
+    ] = None,
+) -> None:
+    """Check exercises on their textbook numbers and 1,000 draws."""
+    loaded = [load_file(catalog.path_of(name)) for name in exercises or catalog.IDS]
+    has_faults = False
+    for exercise in loaded:
+        verdict = verify_exercise(exercise)
+        if verdict.faults:
+            has_faults = True
+            say(f"FAILED  {exercise.id}")
+            for fault in verdict.faults:
+                say(f"        {fault}")
+        else:
+            say(f"ok      {exercise.id}: {verdict.variants:,} different variants checked")
+    raise typer.Exit(int(has_faults))

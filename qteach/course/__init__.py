@@ -1,0 +1,1 @@
+"""The instructor's side: roster, assignments, LMS files, feedback and reports."""

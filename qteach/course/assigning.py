@@ -1,0 +1,192 @@
+"""Assigning exercises: freezing their variants, and having nbgrader make the release."""
+
+import hashlib
+import secrets
+import shutil
+from collections.abc import Sequence
+from datetime import UTC, datetime
+from pathlib import Path
+
+from qteach import catalog
+from qteach.course import frozen
+from qteach.course.folder import Course
+from qteach.course.frozen import Assignment, FrozenExercise, assignment_names
+from qteach.course.names import folder_name_fault
+from qteach.course.roster import students_of
+from qteach.errors import QteachError
+from qteach.exercise.drawing import WANTED_VARIANTS, draw_variants
+from qteach.exercise.handout import SUFFIX, Policy
+from qteach.exercise.loading import load_source, read_source
+from qteach.exercise.rule import ExerciseError
+from qteach.exercise.seating import Seating
+from qteach.exercise.solving import textbook_variant
+from qteach.files import write_whole
+from qteach.notebooks.source import Assigned, dumps, source_notebook
+
+
+def assign(
+    course: Course,
+    name: str,
+    exercises: Sequence[str],
+    policy: Policy = Policy.HOMEWORK,
+    *,
+    textbook: bool = False,
+    replace: bool = False,
+    seed: str | None = None,
+) -> tuple[Assignment, bool]:
+    """Return the assignment, and whether it is new: asking for the same one again changes nothing.
+
+    `seed` makes the numbers repeatable; by default nobody can predict them.
+    """
+    if fault := folder_name_fault(name) or ("nbgrader forbids '+'" if "+" in name else ""):
+        raise QteachError(f"{name!r} cannot name an assignment, as {fault}; try hw1.")
+    chosen = _choose(course, exercises)
+    if name in assignment_names(course.root) and not replace:
+        existing = course.assignment(name)
+        wanted = ([exercise.id for exercise in chosen], policy, textbook)
+        if (existing.exercise_ids, existing.policy, existing.textbook) == wanted:
+            if not course.path("release", name).exists():
+                release(course, existing)
+            return existing, False
+    is_taken = _is_taken(course, name)
+    if is_taken and not replace:
+        raise QteachError(
+            f"{name!r} is already assigned; choose another name, or add --replace to draw new "
+            "numbers and drop its grades."
+        )
+
+    seed = seed or secrets.token_hex(16)
+    seating = Seating(_derive(seed, "salt"))
+    seating.add(student.id for student in students_of(course))
+    # The spare variants are for late joiners.
+    count = max(WANTED_VARIANTS, len(seating.tags) * 5 // 4)
+    for exercise in chosen:
+        _draw(exercise, 0 if textbook else count, seed)
+    # The suffix keeps a stale download from being taken for this assignment's file.
+    handout_name = f"{name}-{_derive(seed, 'edition')[:4]}{SUFFIX}"
+    ids = [exercise.id for exercise in chosen]
+    folder = course.root / frozen.FOLDER / name
+    assignment = Assignment(
+        folder, policy, textbook, handout_name, course.folder_depth(), seating, ids
+    )
+
+    if is_taken:
+        _set_aside(course, name)
+    try:
+        for exercise in chosen:
+            assignment.freeze(exercise)
+        release(course, assignment)
+        assignment.write()
+    except BaseException:
+        for written in (folder, course.path("source", name), course.path("release", name)):
+            shutil.rmtree(written, ignore_errors=True)
+        _forget(course, name)
+        raise
+    return assignment, True
+
+
+def release(course: Course, assignment: Assignment) -> None:
+    """Write source/NAME, and have nbgrader strip it into release/NAME."""
+    source = course.path("source", assignment.name)
+    assigned = Assigned(assignment.name, assignment.handout_name, assignment.policy)
+    for exercise_id in assignment.exercise_ids:
+        notebook = source_notebook(assignment.exercise(exercise_id), assigned)
+        write_whole(source / f"{exercise_id}.ipynb", dumps(notebook))
+    assignment.handout().write(source / assignment.handout_name)
+    strip_solutions(course, assignment.name)
+
+
+def strip_solutions(course: Course, name: str) -> None:
+    """Run nbgrader's generate_assignment."""
+    from nbgrader.converters import GenerateAssignment
+
+    # A course may have its own delimiters, which would leave our solutions in the release.
+    overrides = {
+        "GenerateAssignment": {"force": True},
+        "ClearSolutions": {
+            "code_stub": {**course.config.ClearSolutions.get("code_stub", {}), "python": ""},
+            "begin_solution_delimeter": "BEGIN SOLUTION",
+            "end_solution_delimeter": "END SOLUTION",
+        },
+        "ClearHiddenTests": {
+            "begin_test_delimeter": "BEGIN HIDDEN TESTS",
+            "end_test_delimeter": "END HIDDEN TESTS",
+        },
+    }
+    course.run_nbgrader(GenerateAssignment, name, overrides)
+
+
+def set_due(course: Course, name: str, due: datetime) -> None:
+    """Record a due date, given in UTC."""
+    with course.gradebook() as gradebook:
+        gradebook.find_assignment(name).duedate = due
+        gradebook.db.commit()
+
+
+def _derive(seed: str, purpose: str) -> str:
+    return hashlib.sha256(f"{purpose}:{seed}".encode()).hexdigest()[:16]
+
+
+def _choose(course: Course, names: Sequence[str]) -> list[FrozenExercise]:
+    chosen: dict[str, FrozenExercise] = {}
+    for name in names:
+        path = catalog.path_of(name)
+        source = read_source(path)
+        exercise = load_source(source, str(path))
+        origin = _portable(path, course.root) if name.lower().endswith(".py") else exercise.id
+        earlier = chosen.get(exercise.id.lower())
+        if earlier and earlier.source != source:
+            raise QteachError(f"Two of these exercises have the id {exercise.id!r}; change one.")
+        chosen[exercise.id.lower()] = FrozenExercise(exercise.id, origin, source, [])
+    return list(chosen.values())
+
+
+def _portable(path: Path, root: Path) -> str:
+    """A file inside the course moves with it."""
+    path = path.resolve()
+    return (path.relative_to(root) if path.is_relative_to(root) else path).as_posix()
+
+
+def _draw(chosen: FrozenExercise, count: int, seed: str) -> None:
+    try:
+        variants = [textbook_variant(chosen.exercise)]
+        if count:
+            drawn = draw_variants(chosen.exercise, count, f"{seed}:{chosen.id}")
+            if drawn.rejections and not drawn.variants:
+                raise ExerciseError(f"No draw is usable: {drawn.why_so_few}.")
+            variants = drawn.variants or variants
+    except ExerciseError as error:
+        raise ExerciseError(f"{chosen.id}: {error}") from None
+    chosen.stored_variants = [variant.to_json() for variant in variants]
+
+
+def _is_taken(course: Course, name: str) -> bool:
+    with course.gradebook() as gradebook:
+        has_notebooks = any(a.name == name and a.notebooks for a in gradebook.assignments)
+    folders = (course.path("source", name), course.path("release", name))
+    has_files = any(folder.is_dir() and any(folder.iterdir()) for folder in folders)
+    return has_notebooks or has_files or name in assignment_names(course.root)
+
+
+def _set_aside(course: Course, name: str) -> None:
+    """Move an assignment's files to replaced/, with a copy of the gradebook, and forget it."""
+    attic = course.root / "replaced" / f"{name}-{datetime.now(UTC):%Y%m%d-%H%M%S-%f}"
+    attic.mkdir(parents=True)
+    if (database := course.root / "gradebook.db").exists():
+        shutil.copy(database, attic)
+    moves = {stage: course.path(stage, name) for stage in ("source", "release")}
+    moves[frozen.FOLDER] = course.root / frozen.FOLDER / name
+    for stage in ("autograded", "feedback"):
+        for student in course.students_in(stage, name):
+            moves[f"{stage}/{student}"] = course.path(stage, name, student)
+    for target, folder in moves.items():
+        if folder.exists():
+            (attic / target).parent.mkdir(exist_ok=True)
+            shutil.move(folder, attic / target)
+    _forget(course, name)
+
+
+def _forget(course: Course, name: str) -> None:
+    with course.gradebook() as gradebook:
+        if any(assignment.name == name for assignment in gradebook.assignments):
+            gradebook.remove_assignment(name)

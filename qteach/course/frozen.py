@@ -1,0 +1,138 @@
+"""An assignment as it was when assigned: its definitions, variants and seating.
+
+It lives in frozen/NAME/, outside source/, because nbgrader releases everything in source/.
+"""
+
+import hashlib
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from qteach.errors import QteachError, did_you_mean
+from qteach.exercise.definition import Exercise
+from qteach.exercise.handout import Handout, Policy, pack
+from qteach.exercise.loading import load_source
+from qteach.exercise.seating import Seating
+from qteach.exercise.variant import Variant
+from qteach.files import read_stored, write_stored
+
+FORMAT = 1
+FOLDER = "frozen"
+MANIFEST = "assignment.json"
+
+
+@dataclass
+class FrozenExercise:
+    """`origin` is the id of a built-in exercise, or the path of an author's file."""
+
+    id: str
+    origin: str
+    source: str
+    stored_variants: list[dict[str, Any]]
+
+    @cached_property
+    def exercise(self) -> Exercise:
+        return load_source(self.source, f"{self.id} (as assigned)")
+
+    @cached_property
+    def variants(self) -> list[Variant]:
+        return [Variant.from_json(stored) for stored in self.stored_variants]
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """Changes when the key is mended."""
+        return hashlib.sha256(self.source.encode()).hexdigest()
+
+
+@dataclass
+class Assignment:
+    """A qteach assignment. Its exercises are read from disk on first use."""
+
+    folder: Path
+    policy: Policy
+    textbook: bool
+    handout_name: str
+    folder_depth: int
+    seating: Seating
+    exercise_ids: list[str]
+    _exercises: dict[str, FrozenExercise] = field(default_factory=dict, repr=False)
+
+    @property
+    def name(self) -> str:
+        return self.folder.name
+
+    @classmethod
+    def read(cls, root: Path, name: str) -> "Assignment":
+        """Return the assignment called `name` in the course at `root`."""
+        names = assignment_names(root)
+        if name not in names:
+            known = f"this course has {', '.join(names)}" if names else "`qteach assign` makes one"
+            raise QteachError(
+                f"There is no assignment {name!r}{did_you_mean(name, names)}; {known}."
+            )
+        folder = root / FOLDER / name
+        stored = read_stored(folder / MANIFEST, FORMAT)
+        return cls(
+            folder,
+            Policy(stored["policy"]),
+            stored["textbook"],
+            stored["handout"],
+            stored["folder_depth"],
+            Seating(stored["salt"], stored["tags"]),
+            stored["exercises"],
+        )
+
+    def write(self) -> None:
+        """Store the manifest, whose presence is what makes the assignment exist."""
+        content = {
+            "policy": self.policy,
+            "textbook": self.textbook,
+            "handout": self.handout_name,
+            "folder_depth": self.folder_depth,
+            "salt": self.seating.salt,
+            "tags": self.seating.tags,
+            "exercises": self.exercise_ids,
+        }
+        write_stored(self.folder / MANIFEST, FORMAT, content)
+
+    def frozen(self, exercise_id: str) -> FrozenExercise:
+        if exercise_id not in self._exercises:
+            stored = read_stored(self.path_of(exercise_id), FORMAT)
+            self._exercises[exercise_id] = FrozenExercise(
+                exercise_id, stored["origin"], stored["source"], stored["variants"]
+            )
+        return self._exercises[exercise_id]
+
+    def freeze(self, frozen: FrozenExercise) -> None:
+        """Store a definition and its key in one file, so that they can never disagree."""
+        content = {
+            "origin": frozen.origin,
+            "source": frozen.source,
+            "variants": frozen.stored_variants,
+        }
+        write_stored(self.path_of(frozen.id), FORMAT, content)
+        self._exercises[frozen.id] = frozen
+
+    def path_of(self, exercise_id: str) -> Path:
+        return self.folder / f"{exercise_id}.exercise.json"
+
+    def exercise(self, exercise_id: str) -> Exercise:
+        return self.frozen(exercise_id).exercise
+
+    def variant(self, exercise_id: str, student_id: str) -> Variant:
+        stored = self.frozen(exercise_id).stored_variants
+        return Variant.from_json(stored[self.seating.seat(student_id, len(stored))])
+
+    def handout(self) -> Handout:
+        """Return what students receive beside the notebooks."""
+        packed = {
+            frozen.id: pack(frozen.exercise, frozen.source, frozen.variants, self.policy)
+            for frozen in map(self.frozen, self.exercise_ids)
+        }
+        return Handout(self.policy, self.seating, self.folder_depth, packed)
+
+
+def assignment_names(root: Path) -> list[str]:
+    """Return the names of the course's qteach assignments."""
+    return sorted(path.parent.name for path in (root / FOLDER).glob(f"*/{MANIFEST}"))

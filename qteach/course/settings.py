@@ -1,0 +1,47 @@
+"""A course's own settings, from qteach.toml."""
+
+import tomllib
+from dataclasses import dataclass, fields
+from pathlib import Path
+
+from qteach.errors import QteachError, did_you_mean
+from qteach.exercise.scoring import DEFAULT_FOLLOW_CREDIT
+
+FILE_NAME = "qteach.toml"
+FORMAT = 1
+
+TEMPLATE = f"""\
+format = {FORMAT}
+
+# The share of a step's marks for sound work that starts from a wrong earlier answer.
+follow_through_credit = {DEFAULT_FOLLOW_CREDIT}
+"""
+
+
+@dataclass(frozen=True)
+class Settings:
+    follow_through_credit: float = DEFAULT_FOLLOW_CREDIT
+
+
+def read_settings(root: Path) -> Settings:
+    """Return the settings of the course at `root`; a missing file means the defaults."""
+    path = root / FILE_NAME
+    if not path.exists():
+        return Settings()
+    content = path.read_bytes()
+    try:
+        is_utf16 = content[:2] in (b"\xff\xfe", b"\xfe\xff")
+        stored = tomllib.loads(content.decode("utf-16" if is_utf16 else "utf-8-sig", "replace"))
+    except tomllib.TOMLDecodeError as error:
+        raise QteachError(f"{path} is not valid TOML ({error}); correct that line.") from None
+    if stored.pop("format", FORMAT) != FORMAT:
+        raise QteachError(f"{path} is in a format that this qteach does not know; upgrade qteach.")
+    known = [field.name for field in fields(Settings)]
+    for name in stored:
+        if name not in known:
+            raise QteachError(f"{path} has an unknown setting {name!r}{did_you_mean(name, known)}.")
+    settings = Settings(**stored)
+    credit = settings.follow_through_credit
+    if type(credit) not in (int, float) or not 0 <= credit <= 1:
+        raise QteachError(f"In {path}, set follow_through_credit to a number from 0 to 1.")
+    return settings

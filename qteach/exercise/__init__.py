@@ -1,0 +1,1 @@
+"""What an exercise is: its steps, its variants and their verification."""

@@ -1,0 +1,198 @@
+"""The object that an exercise file builds."""
+
+import keyword
+import re
+import textwrap
+from collections.abc import Callable, Sequence
+from typing import Any, NotRequired, TypedDict, Unpack
+
+from qteach.exercise.parts import Given, Mistake, Step
+from qteach.exercise.rule import ExerciseError, Formula, Rule, RuleSource, make_rule
+from qteach.marking.question import Kind, Question
+from qteach.marking.tolerance import EXACT, Tolerance
+
+# Names that the notebook, or nbgrader's ids for its cells, already use.
+_RESERVED = re.compile(r"(qteach|sheet|student_id|rng|np|ax|.*_mark|.*_prompt)$")
+
+
+class StepOptions(TypedDict):
+    """What every kind of step takes. docs/authoring.md describes each."""
+
+    working: str
+    reference: RuleSource
+    unit: NotRequired[str]
+    points: NotRequired[float]
+    hints: NotRequired[Sequence[str]]
+    mistakes: NotRequired[Sequence[Mistake]]
+    explanation: NotRequired[str]
+    formula: NotRequired[str]
+    tolerance: NotRequired[float]
+    absolute_tolerance: NotRequired[float]
+    between: NotRequired[tuple[float, float]]
+    margin: NotRequired[float]
+
+
+class Exercise:
+    """A story, the numbers that go with it, and the steps that a student answers."""
+
+    def __init__(
+        self,
+        id: str,
+        title: str,
+        story: str,
+        *,
+        topic: str = "other",
+        minutes: int = 15,
+        prerequisites: Sequence[str] = (),
+    ) -> None:
+        if not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9_-]{0,63}", id):
+            raise ExerciseError(f"The id {id!r} must be letters, digits, - and _, as in tool-crib.")
+        self.id = id
+        self.title = title
+        self.story = _prose(story)
+        self.topic = topic
+        self.minutes = minutes
+        self.prerequisites = tuple(prerequisites)
+        self.givens: list[Given] = []
+        self.steps: list[Step] = []
+        self.conditions: list[Rule] = []
+
+    def given(
+        self,
+        name: str,
+        textbook: Any,
+        description: str,
+        *,
+        unit: str = "",
+        draw: Sequence[Any] | Callable[..., Any] | None = None,
+    ) -> None:
+        """Add a given: its textbook value, and the values that students may draw.
+
+        `draw` is a list to choose from, or a function of `rng` (a `random.Random`) and earlier
+        givens. Without it, everyone gets the textbook value.
+        """
+        self._claim(name)
+        if self.steps:
+            raise ExerciseError(f"The given {name!r} must come before the first step.")
+        drawn: Sequence[Any] | Rule | None
+        if callable(draw):
+            drawn = make_rule(draw, [*self._names, "rng"], f"The draw of {name!r}")
+        elif draw is not None and len(draw) == 0:
+            raise ExerciseError(f"The draw of {name!r} has no values to choose from.")
+        else:
+            drawn = draw
+        self.givens.append(Given(name, textbook, description, unit, drawn))
+
+    def require(self, condition: RuleSource) -> None:
+        """Throw away the draws on which `condition`, over givens and earlier steps, is false."""
+        self.conditions.append(make_rule(condition, self._names, "A requirement"))
+
+    def number(self, name: str, prompt: str, **options: Unpack[StepOptions]) -> None:
+        """Ask for a number, within 1% unless a tolerance is given."""
+        self._add("number", name, prompt, options)
+
+    def integer(self, name: str, prompt: str, **options: Unpack[StepOptions]) -> None:
+        """Ask for a whole number, exactly."""
+        self._add("integer", name, prompt, options)
+
+    def function(
+        self,
+        name: str,
+        prompt: str,
+        *,
+        argument: str,
+        probes: Sequence[float] | RuleSource,
+        **options: Unpack[StepOptions],
+    ) -> None:
+        """Ask for a function of `argument`, which is marked on its values at the `probes`."""
+        if argument in self._names:
+            raise ExerciseError(f"The argument of {name!r} hides {argument!r}; rename it.")
+        if isinstance(probes, str) or callable(probes):
+            points: Sequence[float] | Rule = make_rule(probes, self._names, f"{name!r}: probes")
+        else:
+            points = probes
+        self._add("function", name, prompt, options, argument=argument, probes=points)
+
+    @property
+    def _names(self) -> list[str]:
+        return [given.name for given in self.givens] + [step.name for step in self.steps]
+
+    def _claim(self, name: str) -> None:
+        if not re.fullmatch(r"[A-Za-z]\w{0,49}", name, re.ASCII) or keyword.iskeyword(name):
+            raise ExerciseError(f"{name!r} cannot be a variable's name; use letters, digits and _.")
+        if name in self._names or _RESERVED.match(name):
+            raise ExerciseError(f"The name {name!r} is taken; choose another.")
+
+    def _add(
+        self,
+        kind: Kind,
+        name: str,
+        prompt: str,
+        options: StepOptions,
+        *,
+        choices: Sequence[str] = (),
+        argument: str = "",
+        probes: Sequence[float] | Rule = (),
+    ) -> None:
+        self._claim(name)
+        _check_options(name, options)
+        known = [*self._names, argument] if argument else self._names
+        working = make_rule(options["working"], known, f"The working of {name!r}")
+        if not isinstance(working, Formula):
+            raise ExerciseError(
+                f"The working of {name!r} must be in quotes: students are shown it."
+            )
+        mistakes = options.get("mistakes", ())
+        tolerance = Tolerance(options.get("tolerance", 0.01), options.get("absolute_tolerance"))
+        question = Question(
+            name=name,
+            kind=kind,
+            prompt=_prose(prompt),
+            unit=options.get("unit", ""),
+            points=options.get("points", 1),
+            tolerance=EXACT if kind in ("integer", "choice") else tolerance,
+            options=tuple(choices),
+            argument=argument,
+            hints=tuple(map(_prose, options.get("hints", ()))),
+            advice={mistake.name: _prose(mistake.advice) for mistake in mistakes},
+        )
+        self.steps.append(
+            Step(
+                question=question,
+                working=working,
+                reference=make_rule(options["reference"], known, f"The reference of {name!r}"),
+                mistakes={
+                    m.name: make_rule(
+                        m.working, [*known, name], f"{name!r}: the mistake {m.name!r}"
+                    )
+                    for m in mistakes
+                },
+                explanation=_prose(options.get("explanation", "")),
+                formula=options.get("formula", ""),
+                between=options.get("between"),
+                margin=options.get("margin", 0.005),
+                probes=probes,
+            )
+        )
+
+
+def _check_options(name: str, options: StepOptions) -> None:
+    if unknown := sorted(set(options) - set(StepOptions.__annotations__)):
+        raise ExerciseError(f"The step {name!r} has no option {unknown[0]!r}.")
+    for needed in ("working", "reference"):
+        if needed not in options:
+            raise ExerciseError(f"The step {name!r} needs a {needed}.")
+    for positive in ("points", "tolerance", "absolute_tolerance"):
+        value = options.get(positive, 1)
+        if not isinstance(value, int | float) or not 0 < value < float("inf"):
+            raise ExerciseError(f"The {positive} of {name!r} must be a number above zero.")
+    if isinstance(options.get("hints"), str):
+        raise ExerciseError(f"The hints of {name!r} must be a list, even of one hint.")
+    names = [mistake.name for mistake in options.get("mistakes", ())]
+    if len(set(names)) < len(names):
+        raise ExerciseError(f"Two mistakes of {name!r} have the same name.")
+
+
+def _prose(text: str) -> str:
+    first, _, rest = text.partition("\n")
+    return f"{first}\n{textwrap.dedent(rest)}".strip()

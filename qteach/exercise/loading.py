@@ -1,0 +1,60 @@
+"""Loading an exercise from its Python file."""
+
+import sys
+import traceback
+import types
+from importlib.util import decode_source
+from pathlib import Path
+
+from qteach.errors import QteachError
+from qteach.exercise.definition import Exercise
+from qteach.exercise.rule import ExerciseError
+from qteach.exercise.watchdog import Watchdog
+
+
+def read_source(path: Path) -> str:
+    """Return the text of an exercise file, decoded as Python would decode it."""
+    if not path.is_file():
+        raise QteachError(f"There is no file {path}; check the path.")
+    content = path.read_bytes()
+    try:
+        if content[:2] in (b"\xff\xfe", b"\xfe\xff"):
+            content = content.decode("utf-16").encode()
+        return decode_source(content)
+    except (SyntaxError, UnicodeDecodeError):
+        raise ExerciseError(f"{path} is not UTF-8 text; save it as UTF-8.") from None
+
+
+def load_file(path: Path) -> Exercise:
+    """Run an exercise file and return the exercise that it defines."""
+    return load_source(read_source(path), str(path))
+
+
+def load_source(source: str, origin: str) -> Exercise:
+    """Run an exercise file's text. `origin` names it in errors."""
+    module = types.ModuleType(f"qteach_exercise_{abs(hash(source))}")
+    module.__file__ = origin
+    sys.modules[module.__name__] = module  # dataclasses look their module up
+    with Watchdog() as watchdog:
+        watchdog.start(origin)
+        try:
+            exec(compile(source, origin, "exec"), vars(module))
+        except (Exception, SystemExit) as error:
+            raise ExerciseError(_located(error, origin)) from None
+    found = {id(v): v for v in vars(module).values() if isinstance(v, Exercise)}
+    if len(found) != 1:
+        raise ExerciseError(f"{origin} must define one Exercise, and it defines {len(found)}.")
+    (exercise,) = found.values()
+    if not exercise.steps:
+        raise ExerciseError(f"{origin} has no steps; add one with exercise.number(...).")
+    return exercise
+
+
+def _located(error: BaseException, origin: str) -> str:
+    if isinstance(error, SyntaxError):
+        return f"{origin}, line {error.lineno}: {error.msg}."
+    frames = [f for f in traceback.extract_tb(error.__traceback__) if f.filename == origin]
+    place = f"{origin}, line {frames[-1].lineno}" if frames else origin
+    if isinstance(error, ExerciseError):
+        return f"{place}: {error}"
+    return f"{place}: {type(error).__name__}: {str(error).rstrip('.')}."

@@ -1,0 +1,126 @@
+"""The parts of an exercise: givens, steps and mistakes."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from functools import cache
+from typing import Any
+
+from qteach.exercise.rule import ExerciseError, Formula, Rule, RuleSource
+from qteach.marking.question import Question, Value
+from qteach.marking.tolerance import entries
+
+_MAX_GRID = 1_000_000
+
+
+def grid(first: float, last: float, step: float = 1) -> list[float]:
+    """Return first, first + step, ..., last, as a person would print them.
+
+    >>> grid(0.1, 0.4, 0.1)
+    [0.1, 0.2, 0.3, 0.4]
+    """
+    start, stop, stride = (Decimal(str(number)) for number in (first, last, step))
+    if stride <= 0 or not 0 <= (stop - start) / stride < _MAX_GRID:
+        raise ExerciseError(f"grid({first}, {last}, {step}) must rise, in under a million steps.")
+    points = (start + index * stride for index in range(int((stop - start) / stride) + 1))
+    return [int(point) if point == int(point) else float(point) for point in points]
+
+
+@dataclass(frozen=True)
+class Mistake:
+    """A named wrong working, and a sentence that helps without giving the answer.
+
+    The working may use the step's own name for the right answer, and may give None for numbers
+    on which the mistake does no harm.
+    """
+
+    name: str
+    working: RuleSource
+    advice: str
+
+
+@dataclass(frozen=True)
+class Given:
+    """One of the numbers that a student is given."""
+
+    name: str
+    textbook: Any
+    description: str
+    unit: str
+    draw: Sequence[Any] | Rule | None
+
+
+@dataclass(frozen=True)
+class Step:
+    """One question, with the rules that answer it rightly and wrongly."""
+
+    question: Question
+    working: Formula
+    reference: Rule
+    mistakes: Mapping[str, Rule]
+    explanation: str
+    formula: str
+    between: tuple[float, float] | None
+    margin: float
+    probes: Sequence[float] | Rule
+
+    @property
+    def name(self) -> str:
+        return self.question.name
+
+    def evaluate(
+        self, rule: Rule, known: Mapping[str, Any], probes: Sequence[float]
+    ) -> Value | None:
+        """Return what `rule` gives for this step, as plain data of the step's kind."""
+        if self.question.kind == "function":
+            results = [rule({**known, self.question.argument: probe}) for probe in probes]
+            return None if any(r is None for r in results) else [_real(r) for r in results]
+        result = rule(known)
+        return None if result is None else self._of_kind(result)
+
+    def as_function(self, rule: Rule, known: Mapping[str, Any]) -> Callable[[float], float]:
+        """Return a function step's `rule` in the form that later steps call."""
+        fixed = dict(known)
+        return cache(lambda point: _real(rule({**fixed, self.question.argument: point})))
+
+    def _of_kind(self, result: Any) -> Value:
+        match self.question.kind:
+            case "choice" if result not in self.question.options:
+                raise ValueError(f"{result!r} is not one of the options")
+            case "choice":
+                return str(result)
+            case "integer" if _real(result) != round(result):
+                raise ValueError(f"{result} is not a whole number")
+            case "integer":
+                return int(result)
+            case "vector":
+                return [_real(entry) for entry in result]
+            case "matrix":
+                return [[_real(entry) for entry in row] for row in result]
+        return _real(result)
+
+    def is_possible(self, value: Value, reference: Value) -> bool:
+        """Say whether a wrong answer is a serious one, which may earn marks later on."""
+        if isinstance(value, str):
+            return True
+        numbers, expected = list(entries(value)), list(entries(reference))
+        low, high = self.between or (
+            0 if min(expected) >= 0 else -math.inf,
+            0 if max(expected) < 0 else math.inf,
+        )
+        if self.question.kind == "integer":
+            # A later working may count up to it, or take its factorial.
+            high = min(high, max(1000, 100 * abs(expected[0])))
+            low = max(low, -max(1000, 100 * abs(expected[0])))
+        if not isinstance(value, list):
+            return low < value < high and value != 0
+        is_constant = self.question.kind == "function" and len(set(numbers)) == 1
+        return any(numbers) and not is_constant and all(low <= n <= high for n in numbers)
+
+
+def _real(result: Any) -> float:
+    if isinstance(result, bool | str | complex):
+        raise ValueError(f"{result!r} is not a real number")
+    # Thirteen digits drop the noise of binary arithmetic: 12.000000000000005 is 12.
+    return float(f"{float(result):.13g}")

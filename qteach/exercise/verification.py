@@ -1,0 +1,113 @@
+"""Checking an exercise before students meet it."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from qteach.exercise.definition import Exercise
+from qteach.exercise.drawing import PATIENCE, WANTED_VARIANTS, Drawn, draw_variants
+from qteach.exercise.parts import Step
+from qteach.exercise.rule import ExerciseError
+from qteach.exercise.screening import flaws
+from qteach.exercise.solving import describe, textbook_variant
+from qteach.exercise.variant import Variant
+from qteach.exercise.watchdog import Watchdog
+from qteach.marking import units
+from qteach.marking.errors import Unreadable
+from qteach.marking.question import Key
+from qteach.marking.tolerance import entries
+
+DRAWS = 1_000
+
+_NUMBER = re.compile(r"(?<![\w.])\d+(?:\.\d+)?(?:[eE][-+]?\d+)?(?!\w)")
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """How many variants were checked, and one sentence for each fault found."""
+
+    variants: int
+    faults: list[str]
+
+
+def verify(exercise: Exercise, draws: int = DRAWS) -> Verdict:
+    """Check the textbook variant and `draws` others."""
+    faults = list(_unit_faults(exercise))
+    try:
+        with Watchdog() as watchdog:
+            watchdog.start("Solving the textbook variant")
+            textbook = textbook_variant(exercise)
+            for flaw in flaws(exercise, textbook):
+                faults.append(f"With the textbook numbers ({describe(textbook.givens)}), {flaw}.")
+        for step in exercise.steps:
+            faults += _giveaways(step, textbook.keys[step.name])
+        drawn = draw_variants(exercise, draws, seed=0)
+    except ExerciseError as error:
+        return Verdict(0, [*faults, str(error)])
+    if not drawn.variants and drawn.rejections:
+        faults.append(
+            f"The draw never ends: none of {PATIENCE:,} tries is usable, and {drawn.why_so_few}."
+        )
+    elif len(drawn.variants) < min(draws, WANTED_VARIANTS):
+        faults.append(
+            f"There are too few variants, {len(drawn.variants)} where {WANTED_VARIANTS} are "
+            f"wanted: {drawn.why_so_few}."
+        )
+    for step in exercise.steps if drawn.variants else ():
+        faults += _easy_guesses(step, textbook, drawn)
+        faults += _idle_mistakes(step, textbook, drawn)
+    return Verdict(len(drawn.variants), faults)
+
+
+def _unit_faults(exercise: Exercise) -> Iterator[str]:
+    for step in exercise.steps:
+        try:
+            units.check_unit(step.question.unit)
+        except Unreadable as error:
+            yield f"The unit of {step.name!r} cannot be converted. {error}"
+
+
+def _giveaways(step: Step, key: Key) -> Iterator[str]:
+    question = step.question
+    texts = {f"Hint {number}": hint for number, hint in enumerate(question.hints, 1)}
+    texts |= {f"The advice for {name!r}": advice for name, advice in question.advice.items()}
+    for label, text in texts.items():
+        if _states_answer(step, key, text):
+            yield f"{label} of {step.name!r} gives the answer away: it holds the textbook answer."
+
+
+def _states_answer(step: Step, key: Key, text: str) -> bool:
+    if isinstance(key.reference, str):
+        option = re.escape(key.reference)
+        return bool(re.search(rf"\b(answer is|choose|pick)\W+{option}(?!\w)", text, re.IGNORECASE))
+    # The 1 of 1 − ρ, or the 60 of a change of unit, belongs to the formula.
+    constants = {0.0, 1.0, *map(float, _NUMBER.findall(step.working.source))}
+    printed = [n for n in map(float, _NUMBER.findall(text)) if n not in constants]
+    accepts = step.question.tolerance.accepts
+    if isinstance(key.reference, list):
+        wanted = [n for n in entries(key.reference) if n not in constants]
+        return bool(wanted) and all(any(accepts(p, abs(n)) for p in printed) for n in wanted)
+    return any(accepts(number, abs(key.reference or 0)) for number in printed)
+
+
+def _easy_guesses(step: Step, textbook: Variant, drawn: Drawn) -> Iterator[str]:
+    if step.question.kind not in ("integer", "choice"):
+        return
+    counts = Counter(variant.keys[step.name].reference for variant in drawn.variants)
+    commonest, count = counts.most_common(1)[0]
+    guess = textbook.keys[step.name].reference
+    if count > 0.6 * counts.total():
+        guess = commonest
+    elif len(counts) == 2 or counts[guess] <= 0.5 * counts.total():
+        return
+    yield (
+        f"Guessing {guess!r} for {step.name!r} is right on {counts[guess] / counts.total():.0%} "
+        "of the variants; change the draws so that the answer varies."
+    )
+
+
+def _idle_mistakes(step: Step, textbook: Variant, drawn: Drawn) -> Iterator[str]:
+    for name in step.mistakes:
+        if not any(name in v.keys[step.name].mistakes for v in (textbook, *drawn.variants)):
+            yield f"The mistake {name!r} of {step.name!r} gives None on every draw."

@@ -1,0 +1,1 @@
+"""Repairing, running and recording submissions."""

@@ -1,0 +1,93 @@
+"""The slips that every step recognises without its author asking."""
+
+import re
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from qteach.marking.question import Question, Value
+
+_SECONDS_IN = {
+    **dict.fromkeys(("ms", "millisecond"), 0.001),
+    **dict.fromkeys(("s", "sec", "second"), 1.0),
+    **dict.fromkeys(("min", "minute"), 60.0),
+    **dict.fromkeys(("h", "hr", "hour"), 3600.0),
+    **dict.fromkeys(("d", "day"), 86400.0),
+}
+
+Diagnosis = tuple[str, str]  # the slip's name, and the sentence for the student
+
+
+def diagnose(question: Question, value: Value, reference: Value) -> Diagnosis | None:
+    """Name the slip that turns `reference` into `value`, if a common one does."""
+    if isinstance(value, str) or isinstance(reference, str):
+        return None
+    if question.kind == "integer" and abs(value - reference) == 1:  # type: ignore[operator]
+        return "off by one", "Off by one. Check where the count starts, and < against ≤."
+    if question.kind != "integer" and any(value == rough for rough in _rough(question, reference)):
+        return "too few digits", f"Too few digits. Give {question.tolerance.precision} or more."
+    for undo, diagnosis in _slips(question, reference):
+        try:
+            if question.tolerance.accepts(_each(undo, value), reference):
+                return diagnosis
+        except ZeroDivisionError:
+            continue
+    if question.kind == "matrix" and question.tolerance.accepts(_transposed(value), reference):
+        return "transposed", "Rows and columns are swapped."
+    return None
+
+
+def _slips(
+    question: Question, reference: Value
+) -> Iterator[tuple[Callable[[float], float], Diagnosis]]:
+    for factor in _unit_factors(question.unit):
+        sentence = (
+            f"This is out by a factor of {max(factor, 1 / factor):,.0f}, which points to a "
+            f"mixed-up unit of time. "
+        ) + (f"Answer in {question.unit}." if question.unit else "Use one unit throughout.")
+        yield factor.__mul__, ("another unit", sentence)
+    if question.unit == "%":
+        yield (100.0).__mul__, ("fraction for percentage", "This is a fraction. Give it in %.")
+    elif not question.unit and question.kind != "integer":
+        sentence = 'This looks like a percentage. Give a fraction, or add the sign: "75%".'
+        yield (0.01).__mul__, ("percentage for fraction", sentence)
+        if _are_shares(reference):
+            sentence = "This is the complement: one minus what is asked for."
+            yield (1.0).__sub__, ("complement", sentence)
+    if question.kind != "integer":
+        yield (1.0).__truediv__, ("reciprocal", "This is the reciprocal: a ratio is upside down.")
+    yield (-1.0).__mul__, ("wrong sign", "The size is right, but the sign is not.")
+
+
+def _unit_factors(unit: str) -> list[float]:
+    words = [word.removesuffix("s") if len(word) > 3 else word for word in re.findall(r"\w+", unit)]
+    own = next((_SECONDS_IN[word] for word in words if word in _SECONDS_IN), None)
+    if own is None:
+        # A load or a count goes wrong by 60 when rates in two units meet.
+        return [] if unit else [60.0, 1 / 60]
+    ratios = {own / other for other in _SECONDS_IN.values() if 1 / 4000 < own / other < 4000}
+    return sorted({factor for ratio in ratios - {1.0} for factor in (ratio, 1 / ratio)})
+
+
+def _rough(question: Question, reference: Value) -> Iterator[Any]:
+    tolerance = question.tolerance
+    for digits in range(1, tolerance.digits + 3):
+        yield _each(lambda entry, digits=digits: float(f"{entry:.{digits}g}"), reference)
+    if tolerance.absolute is not None:
+        for places in range(tolerance.digits):
+            rough = _each(lambda entry, places=places: round(entry, places), reference)
+            if rough:
+                yield rough
+
+
+def _each(change: Callable[..., float], value: Any) -> Any:
+    if isinstance(value, list):
+        return [_each(change, entry) for entry in value]
+    return change(float(value))
+
+
+def _are_shares(value: Any) -> bool:
+    return all(map(_are_shares, value)) if isinstance(value, list) else 0 <= value <= 1
+
+
+def _transposed(matrix: Any) -> list[list[float]]:
+    return [list(column) for column in zip(*matrix, strict=True)]

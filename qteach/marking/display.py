@@ -1,0 +1,33 @@
+"""Values as a person would print them."""
+
+from typing import Any
+
+
+def show_value(value: Any, unit: str = "", digits: int = 7) -> str:
+    """Return, say, "12 min", "$55/h" or "[0.9, 0.1]"."""
+    text = _bare(value, digits)
+    if not unit:
+        return text
+    if unit.startswith("$") and not isinstance(value, list):
+        return f"${text}{unit[1:]}"
+    return f"{text} {unit}"
+
+
+def _bare(value: Any, digits: int) -> str:
+    if isinstance(value, list | tuple):
+        return "[" + ", ".join(_bare(entry, digits) for entry in value) + "]"
+    if isinstance(value, float):
+        return f"{value + 0.0:.{digits}g}"
+    return str(value)
+
+
+def counted(count: float, noun: str) -> str:
+    """Return "1 point" or "3 points"."""
+    return f"{count:g} {noun}{'' if count == 1 else 's'}"
+
+
+def shorten(text: str, limit: int = 200) -> str:
+    """Cut a student's text to one printable line."""
+    line = " ".join(text[: 4 * limit].split())
+    line = "".join(char if char.isprintable() else "�" for char in line)
+    return line if len(line) <= limit else line[: limit - 1] + "…"

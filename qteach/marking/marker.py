@@ -1,0 +1,104 @@
+"""The one function that marks: for the panel, the hidden tests and the grader alike."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from enum import StrEnum
+
+from qteach.marking.diagnosis import diagnose
+from qteach.marking.errors import NotFinite, Unreadable
+from qteach.marking.plain import Plain
+from qteach.marking.question import Key, Question, Value
+from qteach.marking.reading import Reading, read
+
+
+class Outcome(StrEnum):
+    RIGHT = "right"
+    FOLLOWS = "follows"
+    MISTAKE = "known mistake"
+    WRONG = "wrong"
+    UNREADABLE = "unreadable"
+    BLANK = "blank"
+    READ = "read"  # in an exam, where there is nothing to judge against
+
+    @property
+    def label(self) -> str:
+        """The outcome as a student is told it."""
+        return {"wrong": "Not right", "blank": "Not answered yet", "read": "Answered"}.get(
+            self.value, self.value.capitalize()
+        )
+
+    @property
+    def is_attempt(self) -> bool:
+        return self not in (Outcome.UNREADABLE, Outcome.BLANK)
+
+
+@dataclass(frozen=True)
+class Mark:
+    """What became of one answer. `credit` is the share of the step's points, from 0 to 1."""
+
+    outcome: Outcome
+    credit: float = 0.0
+    message: str = ""
+    mistake: str = ""
+    reading: Reading | None = None
+
+    @property
+    def read_as(self) -> str:
+        return self.reading.echo if self.reading else ""
+
+    @property
+    def summary(self) -> str:
+        """The outcome in one line of text."""
+        name = f" ({self.mistake})" if self.mistake else ""
+        read_as = f": read as {self.read_as}" if self.reading else ""
+        return f"{self.outcome.label}{name}{read_as}. {self.message}".strip()
+
+
+@dataclass(frozen=True)
+class FollowThrough:
+    """What the working gives on the student's own earlier answers, and what that earns."""
+
+    value: Value
+    credit: float
+    message: str
+
+
+def mark(
+    question: Question,
+    key: Key,
+    answer: Plain,
+    names: Mapping[str, float] | None = None,
+    follow_through: Callable[[], FollowThrough | None] | None = None,
+) -> Mark:
+    """Mark one answer. Without `follow_through` the result can be stricter, never kinder."""
+    if not answer:
+        return Mark(Outcome.BLANK)
+    try:
+        reading = read(question, key, answer, names or {})
+    except NotFinite as error:
+        named = _named_mistake(question, key, Reading(error.value, str(error.value)))
+        return named or Mark(Outcome.UNREADABLE, message=str(error))
+    except Unreadable as error:
+        return Mark(Outcome.UNREADABLE, message=str(error))
+
+    if key.reference is None:
+        return Mark(Outcome.READ, reading=reading)
+    if question.tolerance.accepts(reading.value, key.reference):
+        return Mark(Outcome.RIGHT, 1.0, reading=reading)
+    followed = follow_through() if follow_through else None
+    if followed and question.tolerance.accepts(reading.value, followed.value):
+        return Mark(Outcome.FOLLOWS, followed.credit, followed.message, reading=reading)
+    if named := _named_mistake(question, key, reading):
+        return named
+    if general := diagnose(question, reading.value, key.reference):
+        name, sentence = general
+        return Mark(Outcome.MISTAKE, message=sentence, mistake=name, reading=reading)
+    return Mark(Outcome.WRONG, reading=reading)
+
+
+def _named_mistake(question: Question, key: Key, reading: Reading) -> Mark | None:
+    for name, value in key.mistakes.items():
+        # 1e-31 is not "the mistake of answering 0", however small it is.
+        if reading.value == 0 if value == 0 else question.tolerance.accepts(reading.value, value):
+            return Mark(Outcome.MISTAKE, 0.0, question.advice[name], name, reading)
+    return None

@@ -1,0 +1,1 @@
+"""From an exercise to its nbgrader source notebook."""

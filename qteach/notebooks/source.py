@@ -1,0 +1,174 @@
+"""Building an exercise's nbgrader source notebook."""
+
+import json
+import textwrap
+from dataclasses import dataclass
+from typing import Any
+
+from qteach.exercise.definition import Exercise
+from qteach.exercise.handout import Policy
+from qteach.exercise.parts import Step
+from qteach.exercise.solution import solution_code
+from qteach.marking.display import counted
+
+FORMAT = 1
+ID_CELL = "student_id"
+SETUP_CELL = "qteach-setup"
+
+Cell = dict[str, Any]
+Notebook = dict[str, Any]
+
+_HOW_TO_ANSWER = (
+    "**How to answer.** Replace each `...` with a number, a formula in the names below, or text "
+    'with a unit such as `"12 min"`. Run the cell with Shift+Enter, then the check under it. '
+    "Three significant figures are enough unless a step asks for more."
+)
+_POLICY_NOTES = {
+    Policy.PRACTICE: "",
+    Policy.HOMEWORK: " Checks and hints cost nothing.",
+    Policy.EXAM: " In an exam a check shows only how your answer was read.",
+}
+
+
+@dataclass(frozen=True)
+class Assigned:
+    """The assignment that a notebook belongs to. Without one it uses the textbook numbers."""
+
+    name: str
+    handout: str
+    policy: Policy
+
+
+def mark_id(step_name: str) -> str:
+    """Return the `grade_id` under which a step's marks are recorded."""
+    return f"{step_name}_mark"
+
+
+def source_notebook(exercise: Exercise, assigned: Assigned | None = None) -> Notebook:
+    """Return the notebook with solutions and hidden tests, for nbgrader to strip."""
+    cells = [_text("qteach-story", _story(exercise)), *_opening(exercise, assigned)]
+    for number, step in enumerate(exercise.steps, 1):
+        cells += [
+            _text(f"{step.name}_prompt", _prompt(number, step)),
+            _cell("code", step.name, _answer(step), solution=True),
+            _cell(
+                "code",
+                mark_id(step.name),
+                _check(exercise, step, assigned),
+                points=step.question.points,
+            ),
+        ]
+    cells += _closing(assigned)
+    metadata = {
+        "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
+        "language_info": {"name": "python"},
+        "qteach": {"format": FORMAT, "exercise": exercise.id},
+    }
+    return {"cells": cells, "metadata": metadata, "nbformat": 4, "nbformat_minor": 5}
+
+
+def dumps(notebook: Notebook) -> str:
+    """Return a notebook's file, laid out as Jupyter saves it."""
+    cells = [{**c, "source": c["source"].splitlines(keepends=True)} for c in notebook["cells"]]
+    laid_out = json.dumps(
+        {**notebook, "cells": cells}, indent=1, sort_keys=True, ensure_ascii=False
+    )
+    return laid_out + "\n"
+
+
+def _story(exercise: Exercise) -> str:
+    points = sum(step.question.points for step in exercise.steps)
+    facts = [counted(len(exercise.steps), "step"), counted(points, "point")]
+    facts.append(f"about {exercise.minutes} minutes")
+    return f"# {exercise.title}\n\n*{' · '.join(facts)}*\n\n{exercise.story}"
+
+
+def _opening(exercise: Exercise, assigned: Assigned | None) -> list[Cell]:
+    policy = assigned.policy if assigned else Policy.PRACTICE
+    arguments = [exercise.id, assigned.handout] if assigned else [exercise.id]
+    lines = ["import qteach", "", f"sheet = qteach.open_sheet({_quoted(arguments)})"]
+    for given in exercise.givens:
+        value = f'sheet.given("{given.name}")' if assigned else repr(given.textbook)
+        lines.append(f"{given.name} = {value}" + (f"  # {given.unit}" if given.unit else ""))
+    setup = _cell("code", SETUP_CELL, "\n".join(lines))
+    instructions = _HOW_TO_ANSWER + _POLICY_NOTES[policy]
+    if not assigned:
+        return [_text("qteach-numbers", f"{instructions}\n\n## Your numbers"), setup]
+    ask = (
+        "## Your numbers\n\nYour numbers follow from your student id. Type it between the quotes "
+        f"(JupyterHub knows it already) and run both cells. Keep `{assigned.handout}` in the same "
+        "folder as this notebook."
+    )
+    # Without a solution region, nbgrader would clear the whole cell.
+    id_code = 'student_id = ""\n### BEGIN SOLUTION\n### END SOLUTION'
+    id_cell = _cell("code", ID_CELL, id_code, solution=True)
+    return [_text("qteach-numbers", f"{instructions}\n\n{ask}"), id_cell, setup]
+
+
+def _prompt(number: int, step: Step) -> str:
+    question = step.question
+    heading = f"### Step {number} · `{step.name}` · {counted(question.points, 'point')}"
+    return f"{heading}\n\n{question.prompt}\n\n{question.form}".strip()
+
+
+def _answer(step: Step) -> str:
+    question = step.question
+    unit = f"  # {question.unit}" if question.unit else ""
+    if question.kind == "function":
+        blank = f"def {step.name}({question.argument}):\n    return ...{unit}"
+    else:
+        blank = f"{step.name} = ...{unit}"
+    why = textwrap.wrap(" ".join(step.explanation.split()), 88)
+    solution = [*(f"# {line}" for line in why), solution_code(step)]
+    return "\n".join([blank, "### BEGIN SOLUTION", *solution, "### END SOLUTION"])
+
+
+def _check(exercise: Exercise, step: Step, assigned: Assigned | None) -> str:
+    arguments = [exercise.id, step.name, *([assigned.name] if assigned else [])]
+    # nbgrader gives a silent test full marks, so the assert fails unless a mark was recorded.
+    # nbgrader's own feedback shows this code, so it holds no answer.
+    return "\n".join([
+        f'sheet.check("{step.name}")',
+        "### BEGIN HIDDEN TESTS",
+        "from qteach.grading.hidden_test import award",
+        "",
+        f'assert award({_quoted(arguments)}) == "recorded"',
+        "### END HIDDEN TESTS",
+    ])  # fmt: skip
+
+
+def _closing(assigned: Assigned | None) -> list[Cell]:
+    heading = "## How you did"
+    if assigned:
+        heading = (
+            "## Before you hand in\n\nChoose **Kernel ▸ Restart Kernel and Run All Cells**, read "
+            "the summary, and save. Your notebook is marked by running it from the top."
+        )
+    return [_text("qteach-closing", heading), _cell("code", "qteach-summary", "sheet.summary()")]
+
+
+def _quoted(arguments: list[str]) -> str:
+    return ", ".join(json.dumps(argument, ensure_ascii=False) for argument in arguments)
+
+
+def _text(grade_id: str, source: str) -> Cell:
+    return _cell("markdown", grade_id, source)
+
+
+def _cell(
+    cell_type: str, grade_id: str, source: str, *, solution: bool = False, points: float = 0
+) -> Cell:
+    nbgrader: dict[str, Any] = {
+        "grade": points > 0,
+        "grade_id": grade_id,
+        "locked": not solution,
+        "schema_version": 3,
+        "solution": solution,
+        "task": False,
+    }
+    if points:
+        nbgrader["points"] = points
+    cell = {"cell_type": cell_type, "id": grade_id, "metadata": {"nbgrader": nbgrader}}
+    if cell_type == "code":
+        return {**cell, "execution_count": None, "outputs": [], "source": source}
+    return {**cell, "source": source}

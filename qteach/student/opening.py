@@ -1,0 +1,64 @@
+"""Opening a notebook's sheet: finding its file, its student and their numbers."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from qteach import catalog
+from qteach.errors import QteachError
+from qteach.exercise.handout import SUFFIX, Handout, Outline, Policy
+from qteach.exercise.loading import load_source
+from qteach.exercise.solving import textbook_variant
+from qteach.exercise.variant import Variant
+from qteach.marking.display import shorten
+from qteach.student import kernel
+from qteach.student.paper import Paper
+from qteach.student.sheet import Sheet
+
+
+def open_sheet(exercise_id: str, handout: str | None = None) -> Sheet:
+    """Show this student's numbers, and return the sheet that checks their answers.
+
+    Generated notebooks call this in their set-up cell. `handout` names the file released beside
+    an assigned notebook; without it the exercise is a built-in one, with its textbook numbers.
+    """
+    if handout is None:
+        exercise = catalog.load(exercise_id)
+        paper = Paper(Policy.PRACTICE, Outline.of(exercise), textbook_variant(exercise), exercise)
+        return Sheet(paper)
+    try:
+        return Sheet(_assigned_paper(exercise_id, Handout.read(_find(handout))))
+    except QteachError as error:
+        return Sheet(Paper(Policy.EXAM, Outline([], []), Variant({}, {}), obstacle=str(error)))
+
+
+def _find(name: str) -> Path:
+    for folder in (kernel.notebook_folder(), Path.cwd()):
+        # Browsers save a second download as "name (1).qteach" and may add ".txt" or ".json".
+        pattern = f"{name.removesuffix(SUFFIX)}*{SUFFIX}*"
+        if found := [path for path in folder.glob(pattern) if path.is_file()]:
+            exact = folder / name
+            if kernel.nbgrader_task() and exact in found:
+                return exact
+            return max(found, key=lambda path: path.stat().st_mtime)
+    raise QteachError(
+        f"The file `{name}` is missing. Download it from where you got this notebook, put it in "
+        "the same folder, and run the set-up cell again."
+    )
+
+
+def _assigned_paper(exercise_id: str, handout: Handout) -> Paper:
+    student = kernel.student_id(handout.seating, handout.folder_depth)
+    outline, variant = handout.unpack(exercise_id, student)
+    exercise = load_source(outline.source, exercise_id) if outline.source else None
+    shown = shorten(student, 60)
+    paper = Paper(handout.policy, outline, variant, exercise, f"Numbers for {shown}")
+    if not student:
+        obstacle = "Type your student id in the first cell, then run it and the set-up cell again."
+        return replace(paper, heading="Sample numbers, not yours", obstacle=obstacle)
+    if student not in handout.seating:
+        warning = (
+            f"The id “{shown}” is not on the class list, so these may not be your numbers. "
+            "Check its spelling. If you joined late, ask your instructor to add you."
+        )
+        return replace(paper, warning=warning)
+    return paper

@@ -1,0 +1,44 @@
+import os
+import shutil
+
+import pytest
+from helpers import new_course, qteach
+
+
+@pytest.fixture(scope="session", autouse=True)
+def private_home(tmp_path_factory):
+    """Keep the tests away from the user's own Jupyter settings and study progress."""
+    home = tmp_path_factory.mktemp("home")
+    with pytest.MonkeyPatch.context() as patch:
+        for name in ("JUPYTER_CONFIG_DIR", "JUPYTER_RUNTIME_DIR", "IPYTHONDIR", "QTEACH_HOME"):
+            patch.setenv(name, str(home / name.lower()))
+        patch.delenv("JUPYTERHUB_USER", raising=False)
+        yield
+
+
+@pytest.fixture(scope="session")
+def course_template(tmp_path_factory):
+    """Forty sample students; `hw` is littles-law and `crib` is tool-crib, both as homework."""
+    course = new_course(tmp_path_factory.mktemp("template") / "course")
+    qteach(course, "assign", "hw", "littles-law")
+    qteach(course, "assign", "crib", "tool-crib")
+    return course
+
+
+@pytest.fixture
+def course(course_template, tmp_path):
+    return shutil.copytree(course_template, tmp_path / "course")
+
+
+@pytest.fixture(scope="module")
+def module_course(course_template, tmp_path_factory):
+    return shutil.copytree(course_template, tmp_path_factory.mktemp("module") / "course")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    report = yield
+    if report.skipped and os.environ.get("CI"):
+        report.outcome = "failed"
+        report.longrepr = f"No test may be skipped in CI: {report.longrepr}"
+    return report

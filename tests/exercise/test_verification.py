@@ -1,0 +1,69 @@
+import pytest
+from helpers import qteach
+
+from qteach import catalog
+from qteach.exercise import watchdog
+
+SOUND = """
+from qteach import Exercise, Mistake, grid
+
+exercise = Exercise("area", "Area", "A field.")
+exercise.given("width", 7, "width", unit="m", draw=grid(3, 60))
+exercise.given("height", 13, "height", unit="m", draw=grid(3, 60))
+exercise.number(
+    "area", "How large?", unit="m^2", working="width * height",
+    reference=lambda width, height: sum([width] * height),
+    hints=["Multiply."], mistakes=[Mistake("sum", "width + height", "That adds.")],
+)
+"""
+CHOICE_OF_TWO = """
+exercise.integer("fences", "How many?", working="1 + (width > 5)",
+                 reference=lambda width: 2 if width > 5 else 1)
+"""
+
+
+def verified(tmp_path, source):
+    (tmp_path / "mine.py").write_text(source)
+    result = qteach(tmp_path, "verify", "mine.py", check=False)
+    return result.status, result.out + result.err
+
+
+def test_a_sound_exercise_passes(tmp_path):
+    assert verified(tmp_path, SOUND)[0] == 0
+
+
+def test_a_broken_working_names_the_step_and_the_draw(tmp_path):
+    source = catalog.path_of("tool-crib").read_text()
+    # Right on the textbook's numbers, where the gap is 4, and on no others.
+    broken = source.replace('"mean_service / (1 - rho)"', '"4 * rho / (1 - rho)"')
+    status, text = verified(tmp_path, broken)
+    assert status == 1
+    assert "Step 'W_1', on the draw mean_gap=" in text
+    assert "the working gives" in text
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "told"),
+    [
+        ('"width + height"', '"width * height * 1.005"', "'sum' of 'area' lands inside"),
+        ("grid(3, 60)", "grid(3, 12)", "too few variants"),
+        ("Multiply.", "You should get 91.", "Hint 1 of 'area' gives the answer away"),
+        ("That adds.", "It is 91, not that.", "advice for 'sum' of 'area' gives the answer"),
+        ("exercise.number(", "exercise.require('width < 0')\nexercise.number(", "never ends"),
+        ("draw=grid(3, 60)", "draw=lambda rng: next(x for x in iter(int, 1) if x)", "never ends"),
+        ('"width * height"', '"widht * height"', "did you mean 'width'"),
+        ('"width * height"', '"width * "', "is not Python"),
+        ('"width * height"', '"width / 0"', "ZeroDivisionError"),
+        ('"width + height"', '"None"', "gives None on every draw"),
+        ('unit="m^2"', 'unit="flurb"', "The unit of 'area'"),
+        ("hints=", "hint=", "no option 'hint'"),
+        ('"height", 13', '"sheet", 13', "mine.py, line 6"),
+        ("exercise.number(", "exercise.number((", "mine.py, line"),
+        ("\n)\n", "\n)\n" + CHOICE_OF_TWO, "Guessing 2 for 'fences'"),
+    ],
+)
+def test_the_author_is_told_what_is_wrong(tmp_path, monkeypatch, old, new, told):
+    monkeypatch.setattr(watchdog, "SECONDS_ALLOWED", 1)
+    status, text = verified(tmp_path, SOUND.replace(old, new))
+    assert status == 1
+    assert told in text
