@@ -33,9 +33,9 @@ exercise.given(
     15,
     "the cost of a mechanic's time",
     unit="$/h",
-    draw=[*grid(15, 32), 160, 180, 200],
+    draw=[*grid(15, 32), 180, 200],
 )
-exercise.require("0.25 <= mean_service / mean_gap <= 0.9 and mechanic_wage > attendant_wage")
+exercise.require("0.2 <= mean_service / mean_gap <= 0.9 and mechanic_wage > attendant_wage")
 
 exercise.number(
     "arrival_rate",
@@ -102,7 +102,7 @@ exercise.number(
         Mistake("no attendant's wage", "cost_1 - attendant_wage", "The attendant is paid as well."),
     ],
     formula=r"\text{cost} = w_\text{attendant} + w_\text{mechanic}\,\lambda W",
-    explanation="By Little's law, λW mechanics are at the crib on average, all of them on the clock.",
+    explanation="By Little's law, λW mechanics are at the crib on average, all being paid.",
 )
 
 exercise.number(
@@ -233,7 +233,7 @@ exercise.integer(
         key=lambda c: c * attendant_wage + mechanic_wage * crib(mean_gap, mean_service, c).L,
     ),
     hints=[
-        "Keep adding attendants until the cost rises. One more can save at most Lq mechanics' time.",
+        "Keep adding attendants until the cost rises.",
         "For c attendants, let B = ρᶜ/(c!·(1 − ρ/c)). Then 1/P₀ = B + Σ ρᵏ/k! over k < c, "
         "and L = ρ + P₀·B·ρ/(c − ρ).",
     ],

@@ -133,7 +133,7 @@ exercise.number(
         Mistake(
             "logarithm of an underflow",
             "-inf",
-            "The power underflowed to zero before you took its logarithm. Take the logarithm first.",
+            "The power underflowed to zero before the logarithm. Take the logarithm first.",
         ),
         Mistake(
             "natural logarithm",

@@ -50,7 +50,7 @@ class Course:
     def config(self) -> "Config":
         """nbgrader's configuration: the system's, then the user's, then this course's."""
         from jupyter_core.paths import jupyter_config_path
-        from traitlets.config import Config, PyFileConfigLoader
+        from traitlets.config.loader import Config, PyFileConfigLoader
 
         config = Config()
         for folder in [*reversed(jupyter_config_path()), str(self.home)]:

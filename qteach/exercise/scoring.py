@@ -10,7 +10,7 @@ from qteach.exercise.solving import later_input
 from qteach.exercise.variant import Variant
 from qteach.marking.marker import FollowThrough, Mark, mark
 from qteach.marking.plain import Plain
-from qteach.marking.question import Key
+from qteach.marking.question import Key, Value
 from qteach.marking.reading import numeric_names
 
 DEFAULT_FOLLOW_CREDIT = 0.5
@@ -26,9 +26,10 @@ def mark_exercise(
     marks: dict[str, Mark] = {}
     right = dict(variant.givens)
     own: dict[str, Any] = {}
+    sound: set[str] = set()
     worthless: set[str] = set()
 
-    def follow_through(step: Step, key: Key) -> FollowThrough | None:
+    def follow_through(step: Step, key: Key, given: Value) -> FollowThrough | None:
         used = [name for name in step.working.inputs if name in own]
         if not used or worthless.intersection(used) or key.reference is None:
             return None
@@ -39,13 +40,16 @@ def mark_exercise(
             return None
         if value is None or not step.is_possible(value, key.reference):
             return None
-        wrong = [f"`{name}`" for name in used if name not in sound]
+        wrong = [name for name in used if name not in sound]
+        # A huge W makes W − 1/μ all but equal to it, and copying it down is no method.
+        if given != value and any(given == own[name] for name in wrong):
+            return None
         if not wrong:
             return FollowThrough(value, 1.0, "This follows from your rounded earlier answers.")
-        message = f"The method is right, but it starts from your wrong {' and '.join(wrong)}."
+        listed = " and ".join(f"`{name}`" for name in wrong)
+        message = f"The method is right, but it starts from your wrong {listed}."
         return FollowThrough(value, follow_credit, message)
 
-    sound: set[str] = set()
     for step in exercise.steps:
         key = variant.keys[step.name]
         names = numeric_names({**variant.givens, **own})

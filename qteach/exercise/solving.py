@@ -115,7 +115,8 @@ def _solve_step(step: Step, known: Mapping[str, Any]) -> Key:
         raise _RuleFailed(f"the reference is {reference}")
     if worked is None or not _agreement(step.question.tolerance).accepts(worked, reference):
         raise _RuleFailed(
-            f"the working gives {show_value(worked)} but the reference gives {show_value(reference)}"
+            f"the working gives {show_value(worked)} "
+            f"but the reference gives {show_value(reference)}"
         )
     mistakes = {}
     with_answer = {**known, step.name: later_input(step, Key(reference), known)}

@@ -68,7 +68,7 @@ def mark(
     key: Key,
     answer: Plain,
     names: Mapping[str, float] | None = None,
-    follow_through: Callable[[], FollowThrough | None] | None = None,
+    follow_through: Callable[[Value], FollowThrough | None] | None = None,
 ) -> Mark:
     """Mark one answer. Without `follow_through` the result can be stricter, never kinder."""
     if not answer:
@@ -85,7 +85,7 @@ def mark(
         return Mark(Outcome.READ, reading=reading)
     if question.tolerance.accepts(reading.value, key.reference):
         return Mark(Outcome.RIGHT, 1.0, reading=reading)
-    followed = follow_through() if follow_through else None
+    followed = follow_through(reading.value) if follow_through else None
     if followed and question.tolerance.accepts(reading.value, followed.value):
         return Mark(Outcome.FOLLOWS, followed.credit, followed.message, reading=reading)
     if named := _named_mistake(question, key, reading):

@@ -47,5 +47,4 @@ class Sheet:
         elif mark is None or self._paper.obstacle:
             print(self._paper.obstacle)
         else:
-            read_as = f" (read as {mark.read_as})" if mark.reading else ""
-            print(f"{step}: {mark.outcome}{read_as}. {mark.message} {self._paper.warning}".strip())
+            print(f"{step}: {mark.summary} {self._paper.warning}".strip())

@@ -198,6 +198,7 @@ def test_a_later_step_follows_the_students_own_function():
         ("tool-crib", {"rho": 2, "W_1": -3}),
         ("tool-crib", {"W_1": 0, "cost_1": 10}),
         ("tool-crib", {"p0_2": 2, "L_2": 1.29}),
+        ("littles-law", {"W_mm1": 999, "Wq_mm1": 999}),
         ("underflow", {"rho": 1, "ratio": 1}),
         ("underflow", {"rho": 1e-9, "ratio": 0}),
         ("underflow", {"rho": 1 - 1e-12, "first_zero": 5}),

@@ -58,8 +58,8 @@ def test_a_missing_file_says_what_to_download(course, run_as, tmp_path):
 
 def test_an_exam_only_reads(course, run_as):
     qteach(course, "assign", "final", "littles-law", "--policy", "exam")
-    cells = {**solutions("littles-law"), "W_mm1": "W_mm1 = '2 min'", "L_mm1": "L_mm1 = 0,75"}
+    cells = {**solutions("littles-law"), "Wq_mm1": "Wq_mm1 = '2 min'", "L": "L = 0,75"}
     outputs = run_as("sample01", cells, name="final")
-    assert "read as 120 s" in outputs["W_mm1_mark"]
-    assert "comma" in outputs["L_mm1_mark"]
+    assert "read as 120 s" in outputs["Wq_mm1_mark"]
+    assert "comma" in outputs["L_mark"]
     assert not any("right" in text.lower() for text in outputs.values())
