@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint notebooks
+.PHONY: demo test lint notebooks screenshot benchmark
 
 demo: $(VENV)/.installed
 	$(BIN)/qteach demo
@@ -19,6 +19,12 @@ lint: $(VENV)/.installed-dev
 
 notebooks: $(VENV)/.installed
 	$(BIN)/python tools/build_notebooks.py
+
+screenshot: $(VENV)/.installed-dev
+	$(BIN)/python tools/screenshot.py
+
+benchmark: $(VENV)/.installed-dev
+	for script in benchmarks/bench_*.py; do $(BIN)/python $$script || exit 1; done
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

@@ -9,12 +9,14 @@ if TYPE_CHECKING:
     from qteach.exercise.parts import grid as grid
     from qteach.models import *  # noqa: F403
     from qteach.student.opening import open_sheet as open_sheet
+    from qteach.student.self_study import study as study
 
 # Names load on first use: a student's first cell should not wait for NumPy.
 _NAMES_BY_MODULE = {
     "qteach.exercise.definition": ["Exercise"],
     "qteach.exercise.parts": ["Mistake", "grid"],
     "qteach.student.opening": ["open_sheet"],
+    "qteach.student.self_study": ["study"],
     "qteach.models": [
         *("BirthDeath", "FinitePopulation", "MM1", "MM1K", "MMInf", "MMc", "MMcK"),
         *("UnstableError", "engset", "erlang_b", "erlang_c"),

@@ -41,12 +41,15 @@ def notebook_name(exercise_id: str) -> str:
     return f"{IDS.index(exercise_id) + 1:02}-{exercise_id}.ipynb"
 
 
-def index_table(links: Mapping[str, str]) -> str:
+def index_table(links: Mapping[str, str], progress: Mapping[str, str] | None = None) -> str:
     """Return a Markdown table of the exercises in `links`, each linked to its notebook."""
-    lines = ["| exercise | id | topic | minutes | do first |", "|---|---|---|---|---|"]
+    header = ["exercise", "id", "topic", "minutes", "do first", *(["progress"] if progress else [])]
+    rows = [header, [":--"] * len(header)]
     for exercise in map(load, links):
-        lines.append(
-            f"| [{exercise.title}]({links[exercise.id]}) | `{exercise.id}` | {exercise.topic} "
-            f"| {exercise.minutes} | {', '.join(exercise.prerequisites)} |"
-        )
-    return "\n".join(lines)
+        rows.append([
+            f"[{exercise.title}]({links[exercise.id]})",
+            *(exercise.id, exercise.topic, str(exercise.minutes)),
+            ", ".join(exercise.prerequisites),
+            *([progress[exercise.id]] if progress else []),
+        ])  # fmt: skip
+    return "\n".join(f"| {' | '.join(row)} |" for row in rows)

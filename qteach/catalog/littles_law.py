@@ -1,5 +1,9 @@
 """Little's law for any stable system, then for an M/M/1 queue."""
 
+from itertools import accumulate
+from random import Random
+from typing import Any
+
 from qteach import MM1, Exercise, Mistake, MMInf, grid
 
 exercise = Exercise(
@@ -150,3 +154,29 @@ exercise.number(
     Lq = L − ρ, not L − 1, because the server holds a request only a fraction ρ of the time.
     """,
 )
+
+
+@exercise.picture(
+    "Every request adds its stay to the area under N(t). So the mean height of the curve is the "
+    "rate of requests times the mean stay.",
+    arrival_rate=grid(4, 40, 2),
+    time_in_system=grid(0.4, 5, 0.2),
+)
+def area_under_the_curve(ax: Any, arrival_rate: float, time_in_system: float) -> None:
+    rng, window = Random(3), 10
+    arrivals = [rng.uniform(0, window) for _ in range(round(arrival_rate * window))]
+    stays = [rng.uniform(0.5, 1.5) for _ in arrivals]
+    stays = [stay * time_in_system * len(stays) / sum(stays) for stay in stays]
+    # A stay that runs past the window's end comes back at its start, so no area is lost.
+    ends = [start + stay for start, stay in zip(arrivals, stays, strict=True)]
+    events = sorted([(t, 1) for t in arrivals] + [(t % window, -1) for t in ends])
+    present = list(accumulate((step for _, step in events), initial=sum(t > window for t in ends)))
+    times = [0, *(t for t, _ in events), window]
+    ax.fill_between(times, [*present, present[-1]], step="post", alpha=0.3, label="area")
+    ax.step(times, [*present, present[-1]], where="post", linewidth=1, label="N(t)")
+    ax.axhline(sum(stays) / window, color="C1", linestyle="--", label="mean height L")
+    ax.set(xlabel="time (s)", ylabel="requests in the shop", xlim=(0, window), ylim=(0, None))
+    ax.set_title(
+        f"Area {sum(stays):.0f} request-seconds in {window} s: L = {sum(stays) / window:.3g}"
+    )
+    ax.legend(loc="lower right", ncols=3)

@@ -1,5 +1,7 @@
 """How many states of an M/M/1 queue hold most of its probability."""
 
+from typing import Any
+
 from qteach import MM1, Exercise, Mistake, grid
 
 exercise = Exercise(
@@ -108,3 +110,22 @@ exercise.number(
     formula=r"P(N \le m) = 1 - \rho^{m+1}",
     explanation="The distribution rises in steps, so the share achieved lies above the target.",
 )
+
+
+@exercise.picture(
+    "The cumulative probability climbs in steps towards 1. The heavier the load, the longer it "
+    "takes to pass the target.",
+    rho=grid(0.1, 0.9, 0.05),
+    mass=grid(0.75, 0.99, 0.01),
+)
+def cumulative_mass(ax: Any, rho: float, mass: float) -> None:
+    queue = MM1(rho, 1)
+    enough = int(queue.ppf(mass))
+    states = range(max(10, enough + 5))
+    ax.bar(states, queue.pmf(states), alpha=0.4, label="P(N = m)")
+    ax.plot(states, queue.cdf(states), "o-", drawstyle="steps-post", ms=4, label="P(N ≤ m)")
+    ax.axhline(mass, color="C1", linestyle="--", label="target")
+    ax.plot(enough, queue.cdf(enough), "*", color="C1", ms=15, label="first to reach it")
+    ax.set(xlabel="rows m", ylabel="probability", ylim=(0, 1.08))
+    ax.set_title(f"{enough} rows hold {queue.cdf(enough):.2%} of the probability")
+    ax.legend(loc="center right")

@@ -2,6 +2,7 @@
 
 from bisect import bisect_left
 from collections.abc import Callable
+from typing import Any
 
 from qteach import Exercise, FinitePopulation, Mistake, engset, erlang_b, grid
 
@@ -218,3 +219,25 @@ exercise.integer(
     overstates the traffic of a small population, and so orders channels that are not needed.
     """,
 )
+
+
+@exercise.picture(
+    "Blocking falls faster for a finite village than Erlang B predicts, because those who are "
+    "talking make no new calls.",
+    subscribers=grid(10, 100, 5),
+    mean_call=grid(3, 18),
+)
+def blocking_against_channels(
+    ax: Any, subscribers: int, call_rate: float, mean_call: float, max_blocking: float
+) -> None:
+    rho = call_rate * mean_call / 60
+    needed = fewest_channels(lambda k: engset(rho, k, subscribers), max_blocking)
+    ordered = erlang_order(rho, subscribers, max_blocking)
+    channels = range(min(subscribers, ordered + 5) + 1)
+    ax.plot(channels, [engset(rho, k, subscribers) for k in channels], "o-", ms=4, label="Engset")
+    unlimited = [erlang_b(subscribers * rho, k) for k in channels]
+    ax.plot(channels, unlimited, "s--", ms=4, label="Erlang B")
+    ax.axhline(max_blocking, color="C2", linestyle=":", label="target")
+    ax.set(xlabel="channels K", ylabel="share of time all busy", yscale="log", ylim=(1e-4, 1.5))
+    ax.set_title(f"The village needs {needed} channels; Erlang B orders {ordered}")
+    ax.legend(loc="lower left")

@@ -1,5 +1,7 @@
 """How many attendants should a tool crib have? M/M/1 against M/M/c, by cost."""
 
+from typing import Any
+
 from qteach import Exercise, Mistake, MMc, grid
 
 
@@ -255,3 +257,25 @@ exercise.integer(
     starts to rise it keeps rising, and the search can stop there.
     """,
 )
+
+
+@exercise.picture(
+    "Wages rise in a straight line, while the mechanics' lost time falls fast and then flattens. "
+    "The best staff is at the bottom of their sum.",
+    mean_service=grid(0.5, 8, 0.5),
+    mechanic_wage=grid(10, 200, 5),
+)
+def cost_against_attendants(
+    ax: Any, mean_gap: float, mean_service: float, attendant_wage: float, mechanic_wage: float
+) -> None:
+    staff = [c for c in range(1, 7) if mean_service < c * mean_gap]
+    wages = [c * attendant_wage for c in staff]
+    lost = [mechanic_wage * crib(mean_gap, mean_service, c).L for c in staff]
+    cost, best = min((a + b, c) for a, b, c in zip(wages, lost, staff, strict=True))
+    ax.bar(staff, wages, label="attendants' wages")
+    ax.bar(staff, lost, bottom=wages, hatch="//", alpha=0.7, label="mechanics' time")
+    ax.axhline(cost, color="C2", linestyle="--", label="least cost")
+    ax.set(xlabel="attendants", ylabel="dollars an hour", xlim=(0.4, 6.6))
+    ax.margins(y=0.25)
+    ax.set_title(f"The least cost is {cost:.2f} dollars an hour, with {best}")
+    ax.legend(loc="upper center", ncols=3)

@@ -1,6 +1,7 @@
 """State probabilities span hundreds of orders of magnitude, so work in logarithms."""
 
 from math import ceil, exp, log
+from typing import Any
 
 from qteach import MM1, Exercise, Mistake, grid
 
@@ -153,3 +154,20 @@ exercise.number(
     and exponentiates last.
     """,
 )
+
+
+@exercise.picture(
+    "On a logarithmic axis Pₙ is a straight line. Where it crosses a floor, that kind of float "
+    "holds zero, while the logarithm carries on.",
+    arrival_rate=grid(1, 9),
+    service_rate=grid(2, 20, 2),
+)
+def floors(ax: Any, arrival_rate: float, service_rate: float) -> None:
+    queue, states = MM1(arrival_rate, service_rate), [0, 4000]
+    ax.plot(states, queue.logpmf(states) / log(10), linewidth=2, label="log₁₀ Pₙ")
+    ax.axhline(-149 * log(2, 10), color="C1", linestyle=":", label="smallest float32")
+    ax.axhline(-1074 * log(2, 10), color="C3", linestyle="--", label="smallest float64")
+    ax.axhspan(-500, -1074 * log(2, 10), color="C3", alpha=0.1)
+    ax.set(xlabel="state n", ylabel="log₁₀ of the probability", xlim=states, ylim=(-500, 0))
+    ax.set_title(f"ρ = {queue.utilization:.3g}: each state is {1 / queue.utilization:.3g}× rarer")
+    ax.legend(loc="center right")

@@ -1,5 +1,8 @@
 """Commands about exercises themselves."""
 
+import os
+import subprocess
+import sys
 from typing import Annotated
 
 import typer
@@ -8,6 +11,7 @@ from qteach import catalog
 from qteach.cli.shared import AsJson, print_json, print_table, say
 from qteach.exercise.loading import load_file
 from qteach.exercise.verification import verify as verify_exercise
+from qteach.student import workspace
 
 commands = typer.Typer()
 
@@ -24,6 +28,37 @@ def list_exercises(as_json: AsJson = False) -> None:
         ["id", "title", "topic", "minutes", "do first"],
         [(e.id, e.title, e.topic, str(e.minutes), ", ".join(e.prerequisites)) for e in exercises],
     )
+
+
+@commands.command(
+    epilog="Example: qteach study tool-crib",
+    context_settings={"allow_extra_args": True, "ignore_unknown_options": True},
+)
+def study(
+    context: typer.Context,
+    exercise: Annotated[str | None, typer.Argument(help="An id or a .py file.")] = None,
+) -> None:
+    """Open JupyterLab on your own copies of the exercises.
+
+    They are kept in ~/qteach-study, or in $QTEACH_HOME. Options such as --no-browser and
+    --port=8890 go to JupyterLab.
+    """
+    options = list(context.args)
+    if exercise and exercise.startswith("-"):
+        options.insert(0, exercise)
+        exercise = None
+    notebook = workspace.prepare(exercise).resolve()
+    say(f"Your notebooks and progress are in {notebook.parent}. Stop with Ctrl+C.")
+    command = [
+        *(sys.executable, "-m", "jupyterlab", f"--ServerApp.root_dir={notebook.parent}"),
+        f"--LabApp.default_url=/lab/tree/{notebook.name}",
+        *(["--allow-root"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []),
+        *options,
+    ]
+    os.environ["QTEACH_HOME"] = str(notebook.parent)
+    if os.name == "nt":
+        raise typer.Exit(subprocess.call(command))
+    os.execv(command[0], command)  # so that Ctrl+C reaches JupyterLab itself
 
 
 @commands.command(epilog="Example: qteach verify tool-crib my_exercise.py")

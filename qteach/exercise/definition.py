@@ -4,15 +4,18 @@ import keyword
 import re
 import textwrap
 from collections.abc import Callable, Sequence
-from typing import Any, NotRequired, TypedDict, Unpack
+from typing import Any, NotRequired, TypedDict, TypeVar, Unpack
 
 from qteach.exercise.parts import Given, Mistake, Step
+from qteach.exercise.picture import Picture
 from qteach.exercise.rule import ExerciseError, Formula, Rule, RuleSource, make_rule
 from qteach.marking.question import Kind, Question
 from qteach.marking.tolerance import EXACT, Tolerance
 
 # Names that the notebook, or nbgrader's ids for its cells, already use.
 _RESERVED = re.compile(r"(qteach|sheet|student_id|rng|np|ax|.*_mark|.*_prompt)$")
+
+_Draw = TypeVar("_Draw", bound=Callable[..., None])
 
 
 class StepOptions(TypedDict):
@@ -56,6 +59,7 @@ class Exercise:
         self.givens: list[Given] = []
         self.steps: list[Step] = []
         self.conditions: list[Rule] = []
+        self.drawing: Picture | None = None
 
     def given(
         self,
@@ -112,6 +116,20 @@ class Exercise:
         else:
             points = probes
         self._add("function", name, prompt, options, argument=argument, probes=points)
+
+    def picture(self, caption: str, **sliders: Sequence[Any]) -> Callable[[_Draw], _Draw]:
+        """Decorate a function of `ax` and the givens that draws the exercise's idea.
+
+        Each keyword adds a slider over the values listed. Put results in `ax.set_title`, which
+        homework hides along with the scales.
+        """
+
+        def register(draw: _Draw) -> _Draw:
+            known = ["ax", *(given.name for given in self.givens), *sliders]
+            self.drawing = Picture(_prose(caption), sliders, make_rule(draw, known, "The picture"))
+            return draw
+
+        return register
 
     @property
     def _names(self) -> list[str]:

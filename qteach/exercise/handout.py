@@ -12,6 +12,7 @@ from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from qteach.exercise.picture import Album
 from qteach.exercise.seating import Seating
 from qteach.exercise.variant import Variant
 from qteach.files import DamagedFile, read_stored, write_stored
@@ -40,11 +41,15 @@ class Label(NamedTuple):
 
 @dataclass(frozen=True)
 class Outline:
-    """An exercise without its workings. Only practice carries the `source` that has them."""
+    """An exercise without its workings.
+
+    Practice carries the `source` that has them, and homework an `album` of its picture.
+    """
 
     labels: list[Label]
     questions: list[Question]
     source: str = ""
+    album: Album | None = None
 
     @classmethod
     def of(cls, exercise: "Exercise") -> "Outline":
@@ -59,7 +64,11 @@ def pack(exercise: "Exercise", source: str, variants: Sequence[Variant], policy:
     if policy is Policy.EXAM:
         questions = [replace(question, hints=(), advice={}) for question in questions]
         variants = [variant.without_answers() for variant in variants]
+    album = None
+    if policy is Policy.HOMEWORK and exercise.drawing:
+        album = vars(exercise.drawing.album({g.name: g.textbook for g in exercise.givens}))
     content = {
+        "album": album,
         "labels": outline.labels,
         "questions": [question.to_json() for question in questions],
         "variants": [variant.to_json() for variant in variants],
@@ -111,6 +120,7 @@ class Handout:
             [Label(*label) for label in content["labels"]],
             [Question.from_json(question) for question in content["questions"]],
             content["source"],
+            Album(**content["album"]) if content["album"] else None,
         )
         variants = content["variants"]
         return outline, Variant.from_json(variants[self.seating.seat(student_id, len(variants))])

@@ -43,6 +43,7 @@ def verify(exercise: Exercise, draws: int = DRAWS) -> Verdict:
         for step in exercise.steps:
             faults += _giveaways(step, textbook.keys[step.name])
         drawn = draw_variants(exercise, draws, seed=0)
+        faults += _picture_faults(exercise, [textbook, *drawn.variants[:3]])
     except ExerciseError as error:
         return Verdict(0, [*faults, str(error)])
     if not drawn.variants and drawn.rejections:
@@ -66,6 +67,16 @@ def _unit_faults(exercise: Exercise) -> Iterator[str]:
             units.check_unit(step.question.unit)
         except Unreadable as error:
             yield f"The unit of {step.name!r} cannot be converted. {error}"
+
+
+def _picture_faults(exercise: Exercise, variants: list[Variant]) -> Iterator[str]:
+    if picture := exercise.drawing:
+        for givens in (variant.givens for variant in variants):
+            try:
+                picture.strokes({**givens, **picture.start(givens)})
+            except Exception as error:
+                yield f"The picture, {describe(givens)}, fails with {error!r}."
+                return
 
 
 def _giveaways(step: Step, key: Key) -> Iterator[str]:

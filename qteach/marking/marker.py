@@ -28,6 +28,12 @@ class Outcome(StrEnum):
         )
 
     @property
+    def symbol(self) -> str:
+        """So that no outcome is told by colour alone."""
+        symbols = {"right": "✓", "follows": "↳", "unreadable": "?", "blank": "○", "read": "●"}
+        return symbols.get(self.value, "✗")
+
+    @property
     def is_attempt(self) -> bool:
         return self not in (Outcome.UNREADABLE, Outcome.BLANK)
 

@@ -65,6 +65,13 @@ def warm_up() -> None:
         _registry()
 
 
+def warm_up_soon() -> None:
+    """Load Pint in the background, once the cell that is running has had time to finish."""
+    timer = threading.Timer(0.2, warm_up)
+    timer.daemon = True
+    timer.start()
+
+
 def _mismatch(source: str, target: str) -> Unreadable:
     given = f"The unit {quoted(source)}" if source else "A pure number"
     wanted = f"in {target}" if target else "as a number without a unit"

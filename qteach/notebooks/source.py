@@ -14,6 +14,10 @@ from qteach.marking.display import counted
 FORMAT = 1
 ID_CELL = "student_id"
 SETUP_CELL = "qteach-setup"
+KERNEL = {
+    "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
+    "language_info": {"name": "python"},
+}
 
 Cell = dict[str, Any]
 Notebook = dict[str, Any]
@@ -58,12 +62,11 @@ def source_notebook(exercise: Exercise, assigned: Assigned | None = None) -> Not
                 points=step.question.points,
             ),
         ]
+    if exercise.drawing and not (assigned and assigned.policy is Policy.EXAM):
+        cells.append(_text("qteach-explore", "## Explore\n\nThis part is not marked."))
+        cells.append(_cell("code", "qteach-picture", "sheet.picture()"))
     cells += _closing(assigned)
-    metadata = {
-        "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
-        "language_info": {"name": "python"},
-        "qteach": {"format": FORMAT, "exercise": exercise.id},
-    }
+    metadata = {**KERNEL, "qteach": {"format": FORMAT, "exercise": exercise.id}}
     return {"cells": cells, "metadata": metadata, "nbformat": 4, "nbformat_minor": 5}
 
 

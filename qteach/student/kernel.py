@@ -14,6 +14,11 @@ def shell() -> Any:
     return ipython.get_ipython() if ipython else None
 
 
+def has_front_end() -> bool:
+    """Say whether output goes to a notebook, not to a terminal."""
+    return hasattr(shell(), "kernel")
+
+
 def namespace() -> dict[str, Any]:
     """Return the notebook's variables."""
     variables: dict[str, Any] = shell().user_ns if shell() else vars(sys.modules["__main__"])

@@ -1,50 +1,150 @@
 """The object through which a notebook shows numbers and checks answers."""
 
 import math
-from typing import Any
+import sys
+from collections.abc import Callable
+from typing import Any, ClassVar
 
-from qteach.marking.display import show_value
-from qteach.marking.marker import Outcome
-from qteach.marking.plain import Plain, capture
-from qteach.student import kernel
+from qteach.errors import QteachError, did_you_mean
+from qteach.marking import units
+from qteach.marking.marker import Mark, Outcome
+from qteach.marking.question import Question
+from qteach.student import kernel, views, widgets
+from qteach.student.following import Answers
+from qteach.student.help_box import HelpBox
 from qteach.student.paper import Paper
+from qteach.student.views import View
+
+_SUMMARY = ""
 
 
 class Sheet:
-    """One exercise, open in one notebook."""
+    """One exercise, open in one notebook. Its checks follow the answer cells as they are run."""
+
+    _open: ClassVar["Sheet | None"] = None
 
     def __init__(self, paper: Paper) -> None:
         self._paper = paper
-        self._answers: dict[str, Plain] = {}
-        print(paper.obstacle or paper.warning or paper.heading)
-        for label in paper.outline.labels:
-            value = show_value(paper.variant.givens[label.name], label.unit)
-            print(f"  {label.name} = {value}: {label.description}")
+        self._answers = Answers(paper, self._refresh)
+        self._marks: dict[str, Mark] = paper.mark({})
+        self._helps: dict[str, HelpBox] = {}
+        self._panels: dict[str, list[Callable[[View], None]]] = {}
+        self._is_grading = kernel.nbgrader_task() == "autograde"
+        widgets.Output(views.givens(paper))
+        if self._is_grading:
+            return
+        if Sheet._open:
+            Sheet._open._close()
+        Sheet._open = self
+        self._answers.follow()
+        units.warm_up_soon()
 
     def given(self, name: str) -> Any:
         """Return one of the student's numbers."""
         return self._paper.variant.givens.get(name, math.nan)
 
     def check(self, step: str) -> None:
-        """Say how the variable named `step` was read, and whether it is right."""
-        if kernel.nbgrader_task() == "autograde":
+        """Show how the variable named `step` was read, and whether it is right."""
+        if self._is_grading:
             return
-        for question in self._paper.outline.questions:
-            if question.name == step:
-                probes = self._paper.variant.keys[step].probes
-                self._answers[step] = capture(kernel.namespace().get(step), question.kind, probes)
-        self._tell(step)
+        if not self._marks:
+            widgets.Output(views.caution(self._paper))
+            return
+        help_box = self._help(step)
+        self._answers.read(step)
+        self._refresh()
+        self._add_panel(step, help_box.text, widgets.row(*help_box.buttons))
+        mark = self._marks[step]
+        is_done = mark.credit == 1 or mark.outcome is Outcome.READ
+        if kernel.nbgrader_task() == "validate" and not is_done:
+            print(mark.summary, file=sys.stderr)  # how nbgrader's Validate hears of a failure
+
+    def hint(self, step: str) -> None:
+        """Show the step's next hint, where there is no button to press."""
+        if self._marks and not self._is_grading:
+            help_box = self._help(step)
+            help_box.open_hint()
+            hints = views.hints(self._question(step).hints, help_box.hints_open)
+            widgets.Output(hints if hints.text else views.quiet("This step has no hints."))
+
+    def solution(self, step: str) -> None:
+        """Show the step worked in the student's numbers, if the policy allows."""
+        if self._marks and not self._is_grading:
+            widgets.Output(views.worked_solution(self._paper, self._question(step).name))
+
+    def picture(self) -> None:
+        """Show the exercise's picture, with sliders."""
+        if self._marks and not kernel.nbgrader_task():
+            from qteach.student.pictures import explorer
+
+            if shown := explorer(self._paper):
+                widgets.Output(*shown)
 
     def summary(self) -> None:
-        """Say where every step stands."""
-        for question in self._paper.outline.questions:
-            self._tell(question.name)
+        """Show where every step stands."""
+        if self._is_grading:
+            return
+        for step in self._marks.keys() - self._answers.current.keys():
+            self._answers.read(step)
+        self._refresh()
+        self._add_panel(_SUMMARY)
 
-    def _tell(self, step: str) -> None:
-        mark = self._paper.mark(self._answers).get(step)
-        if mark and mark.outcome is Outcome.BLANK:
-            print(f"{step}: not answered yet.")
-        elif mark is None or self._paper.obstacle:
-            print(self._paper.obstacle)
-        else:
-            print(f"{step}: {mark.summary} {self._paper.warning}".strip())
+    def _question(self, step: str) -> Question:
+        for question in self._paper.outline.questions:
+            if question.name == step:
+                return question
+        raise QteachError(f"There is no step {step!r}{did_you_mean(str(step), self._marks)}.")
+
+    def _help(self, step: str) -> HelpBox:
+        if step not in self._helps:
+            self._helps[step] = HelpBox(self._paper, self._question(step))
+        return self._helps[step]
+
+    def _add_panel(self, name: str, *extras: Any) -> None:
+        view = self._view(name)
+        status = widgets.html(view)
+        output = widgets.Output(view, widgets.column(status, *extras))
+
+        def show(view: View) -> None:
+            status.value = view.styled
+            output.update(view)
+
+        # A cell that is run again leaves its old output behind; a copied check may have two.
+        self._panels[name] = [*self._panels.get(name, [])[-3:], show]
+
+    def _refresh(self) -> None:
+        self._marks = self._paper.mark(self._answers.current)
+        for name, panels in self._panels.items():
+            view = self._view(name)
+            for show in panels:
+                show(view)
+
+    def _close(self) -> None:
+        """The numbers may have changed, so no old verdict may stay on the page."""
+        self._answers.stop()
+        for panels in self._panels.values():
+            for show in panels:
+                show(views.quiet("The set-up cell was run again. Run this cell again too."))
+
+    def _view(self, step: str) -> View:
+        if step == _SUMMARY:
+            return views.summary(self._paper, self._marks)
+        mark = self._marks[step]
+        view = views.verdict(mark, self._remarks(step, mark))
+        if mark.outcome is Outcome.BLANK:
+            return view
+        view += views.caution(self._paper)
+        if mark.credit < 1 and self._question(step).hints:
+            view += View(text=f'For a hint: sheet.hint("{step}")')
+        return view
+
+    def _remarks(self, step: str, mark: Mark) -> list[str]:
+        remarks = []
+        own = self._answers.from_own_cell.get(step)
+        if own and mark.reading and own != self._answers.current[step]:
+            remarks.append(f"Another cell changed `{step}` after its answer cell ran.")
+        if mark.outcome is Outcome.WRONG and self._paper.exercise is None:
+            earlier = list(self._marks.items())[: list(self._marks).index(step)]
+            if wrong := [name for name, m in earlier if m.outcome.is_attempt and m.credit < 1]:
+                remarks.append(f"If this builds on `{wrong[0]}`, mend that step first.")
+        return remarks

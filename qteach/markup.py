@@ -1,0 +1,33 @@
+"""An author's Markdown and LaTeX as HTML. Formulas become MathML, which needs no script."""
+
+from functools import cache, lru_cache
+from html import escape
+from typing import Any
+
+from latex2mathml.converter import convert
+from markdown_it import MarkdownIt
+from mdit_py_plugins.dollarmath import dollarmath_plugin
+
+
+@lru_cache(maxsize=4096)
+def markdown_html(text: str) -> str:
+    """Render Markdown. HTML in it stays text."""
+    return str(_renderer().render(text))
+
+
+@lru_cache(maxsize=4096)
+def formula_html(latex: str, display: str = "block") -> str:
+    """Typeset LaTeX, or show its source if it cannot be typeset."""
+    try:
+        return convert(latex, display=display)
+    except Exception:
+        return f"<code>{escape(latex)}</code>"
+
+
+@cache
+def _renderer() -> MarkdownIt:
+    def typeset(latex: str, options: dict[str, Any]) -> str:
+        return formula_html(latex, "block" if options["display_mode"] else "inline")
+
+    renderer = MarkdownIt("commonmark", {"html": False}).enable("table")
+    return renderer.use(dollarmath_plugin, allow_space=False, allow_digits=False, renderer=typeset)

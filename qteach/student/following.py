@@ -1,0 +1,76 @@
+"""Keeping track of a notebook's answers as its cells are run."""
+
+import re
+from collections.abc import Callable
+from typing import Any
+
+from qteach.marking.accidents import explain_error
+from qteach.marking.plain import Plain, capture, problem
+from qteach.student import kernel
+from qteach.student.paper import Paper
+
+
+class Answers:
+    """The answers as the grader will find them when it runs the notebook from the top.
+
+    The grader reads each variable at its own check. So a later cell that reuses `rho` does not
+    change the answer to `rho`, for better or worse.
+    """
+
+    def __init__(self, paper: Paper, on_change: Callable[[], None]) -> None:
+        self._questions = {question.name: question for question in paper.outline.questions}
+        self._keys = paper.variant.keys
+        self._on_change = on_change
+        self._before: dict[str, object] = {}
+        self._failed: dict[str, object] = {}  # step -> the stale value that its cell left behind
+        self.from_own_cell: dict[str, Plain] = {}
+        self.current: dict[str, Plain] = {}
+
+    def follow(self) -> None:
+        if shell := kernel.shell():
+            shell.events.register("pre_run_cell", self._before_cell)
+            shell.events.register("post_run_cell", self._after_cell)
+
+    def stop(self) -> None:
+        if shell := kernel.shell():
+            shell.events.unregister("pre_run_cell", self._before_cell)
+            shell.events.unregister("post_run_cell", self._after_cell)
+
+    def read(self, step: str) -> None:
+        """Take the step's answer from its variable."""
+        value = kernel.namespace().get(step)
+        if step in self._failed and self._failed[step] is value:
+            return
+        self._failed.pop(step, None)
+        self.current[step] = capture(value, self._questions[step].kind, self._keys[step].probes)
+
+    def _before_cell(self, _: object) -> None:
+        self._before = {step: kernel.namespace().get(step) for step in self._questions}
+
+    def _after_cell(self, result: Any) -> None:
+        if result is None or not self._before:
+            return  # the set-up cell, which began before this was listening
+        own = getattr(result.info, "cell_id", None)
+        steps = [own] if own in self._questions else self._assigned_in(result.info.raw_cell or "")
+        error = result.error_before_exec or result.error_in_exec
+        for step in steps:
+            self._failed.pop(step, None)
+            value = kernel.namespace().get(step)
+            if error and (value is self._before[step] or value is Ellipsis):
+                self._failed[step] = value
+                self.current[step] = problem(explain_error(error))
+            else:
+                self.read(step)
+            if step == own:
+                self.from_own_cell[step] = self.current[step]
+        if steps:
+            self._on_change()
+
+    def _assigned_in(self, code: str) -> list[str]:
+        """For added cells, and for front ends that do not say which cell ran."""
+        return [
+            step
+            for step in self._questions
+            if not self.from_own_cell.get(step)
+            and re.search(rf"^(def {step}\(|{step}\s*=(?!=))", code, re.MULTILINE)
+        ]

@@ -1,0 +1,56 @@
+"""Widgets that always carry a static form, for viewers and terminals that show none."""
+
+from collections.abc import Callable
+from typing import Any
+
+import ipywidgets
+from IPython.display import display
+
+from qteach.student import kernel
+from qteach.student.views import View
+
+_WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
+
+
+def html(view: View | None = None) -> Any:
+    return ipywidgets.HTML((view or View()).styled, layout={"margin": "0"})
+
+
+def button(label: str, tooltip: str, action: Callable[[], object]) -> Any:
+    widget = ipywidgets.Button(description=label, tooltip=tooltip, layout={"width": "auto"})
+    widget.add_class("qt-button")
+    widget.on_click(lambda _: action())
+    return widget
+
+
+def row(*children: Any) -> Any:
+    return ipywidgets.HBox(children, layout={"flex_flow": "row wrap", "align_items": "center"})
+
+
+def column(*children: Any) -> Any:
+    return ipywidgets.VBox(children)
+
+
+class Output:
+    """One output of a cell: `widget` where widgets work, and `view` everywhere else."""
+
+    def __init__(self, view: View, widget: Any = None) -> None:
+        self._view, self._widget = view, widget
+        self._handle: Any = None
+        if kernel.has_front_end():
+            self._handle = display(self._bundle(), raw=True, display_id=True)
+        else:
+            print(view.text)
+
+    def update(self, view: View) -> None:
+        """Keep the static form true, since that is what the saved notebook holds."""
+        if self._handle and view != self._view:
+            self._view = view
+            self._handle.update(self._bundle(), raw=True)
+
+    def _bundle(self) -> dict[str, Any]:
+        bundle: dict[str, Any] = {"text/plain": self._view.text, "text/html": self._view.styled}
+        if self._widget is not None:
+            model = {"version_major": 2, "version_minor": 0, "model_id": self._widget.model_id}
+            bundle[_WIDGET_VIEW] = model
+        return bundle
