@@ -88,7 +88,10 @@ def jupyter(folder, scratch, command=(sys.executable, "-m", "jupyterlab"), env=N
         yield url
     finally:
         server.terminate()
-        server.wait(30)
+        try:
+            server.wait(5)
+        except subprocess.TimeoutExpired:  # it can hang on a kernel that is still starting
+            server.kill()
 
 
 def wait_for_kernel(page):

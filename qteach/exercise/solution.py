@@ -27,7 +27,9 @@ def solution_code(step: Step) -> str:
 def calculation(step: Step, known: Mapping[str, Any]) -> str:
     """Return the working, then the same with the `known` numbers put in, then its result."""
     question = step.question
-    numbers = {n: known[n] for n in step.working.inputs if isinstance(known.get(n), int | float)}
+    # A function's argument may share its name with a later step.
+    inputs = (name for name in step.working.inputs if name != question.argument)
+    numbers = {name: known[name] for name in inputs if isinstance(known[name], int | float)}
     lines = [line for line in solution_code(step).splitlines() if not _is_added_import(line)]
     if question.kind == "function":
         return "\n".join([*lines, *_where(numbers)])

@@ -53,6 +53,13 @@ def test_a_function_is_typed_as_a_formula(capsys):
     assert "✓ Right" in capsys.readouterr().out
 
 
+def test_a_functions_solution_does_not_tell_the_next_answer(capsys):
+    lesson = qteach.study("probability-mass")
+    capsys.readouterr()
+    lesson.solution("cdf")
+    assert capsys.readouterr().out.strip().endswith("# with p0 = 0.7, rho = 0.3")
+
+
 def test_only_readable_answers_count_as_attempts(home):
     lesson = qteach.study("tool-crib")
     for text in ("1,234", "", "12 kg", "9", "12"):
