@@ -9,7 +9,6 @@ from numpy.typing import NDArray
 
 from qteach.models import validation
 from qteach.models.birth_death import Distribution, Floats
-from qteach.models.errors import ParameterError
 
 Scalar: TypeAlias = float | np.integer[Any] | np.floating[Any]
 Many: TypeAlias = Sequence[float] | NDArray[Any]
@@ -48,6 +47,16 @@ class QueueModel(ABC):
 
     @property
     @abstractmethod
+    def variance(self) -> float:
+        """Variance of the number present."""
+
+    @property
+    @abstractmethod
+    def p_wait(self) -> float:
+        """Chance that a customer who is let in has to wait for a server."""
+
+    @property
+    @abstractmethod
     def utilization(self) -> float:
         """Share of the time that any one server is busy."""
 
@@ -78,7 +87,7 @@ class QueueModel(ABC):
     def pmf(self, n: Scalar | Many) -> float | Floats:
         """Return P(N = n). It underflows to 0 below 5e-324, where `logpmf` still answers."""
         with np.errstate(under="ignore"):
-            return _float_or_array(np.exp(self._logpmf(n)))
+            return float_or_array(np.exp(self._log_probability(self._distribution.logpmf, n)))
 
     @overload
     def logpmf(self, n: Scalar) -> float: ...
@@ -86,7 +95,7 @@ class QueueModel(ABC):
     def logpmf(self, n: Many) -> Floats: ...
     def logpmf(self, n: Scalar | Many) -> float | Floats:
         """Return the natural logarithm of P(N = n), which is -inf for an impossible n."""
-        return _float_or_array(self._logpmf(n))
+        return float_or_array(self._log_probability(self._far_logpmf, n))
 
     @overload
     def cdf(self, n: Scalar) -> float: ...
@@ -113,23 +122,21 @@ class QueueModel(ABC):
 
         As in SciPy, ``ppf(0)`` is -1, and ``ppf(1)`` is the last state: inf if there is none.
         """
-        levels = validation.numbers("q", q)
-        impossible = (levels < 0) | (levels > 1)
-        if impossible.any():
-            raise ParameterError(
-                f"q is a probability, so it lies between 0 and 1 (95% is 0.95), "
-                f"but it is {float(levels[impossible][0])!r}."
-            )
+        levels = validation.probabilities("q", q)
         inside = (levels > 0) & (levels < 1)
         with np.errstate(under="ignore"):
             states = self._distribution.ppf(np.where(inside, levels, 0.5))
         ends = np.where(levels == 0, -1.0, self._distribution.last_state)
-        return _float_or_array(np.where(inside, states, ends))
+        return float_or_array(np.where(inside, states, ends))
 
-    def _logpmf(self, n: Scalar | Many) -> Floats:
+    def _far_logpmf(self, n: Floats) -> Floats:
+        """Return log P(n) even where P(n) underflows, which costs some models more work."""
+        return self._distribution.logpmf(n)
+
+    def _log_probability(self, at_state: Callable[[Floats], Floats], n: Scalar | Many) -> Floats:
         asked = validation.numbers("n", n)
-        nearest = self._nearest_state(np.floor(asked))
-        return np.where(nearest == asked, self._distribution.logpmf(nearest), -np.inf)
+        possible = self._nearest_state(np.floor(asked)) == asked
+        return np.where(possible, at_state(np.where(possible, asked, 0.0)), -np.inf)
 
     def _tail_probability(
         self, at_state: Callable[[Floats], Floats], n: Scalar | Many, below: float, above: float
@@ -138,7 +145,7 @@ class QueueModel(ABC):
         nearest = self._nearest_state(asked)
         outside = np.where(asked < 0, below, above)
         with np.errstate(under="ignore"):
-            return _float_or_array(np.where(nearest == asked, at_state(nearest), outside))
+            return float_or_array(np.where(nearest == asked, at_state(nearest), outside))
 
     def _nearest_state(self, n: Floats) -> Floats:
         return np.minimum(np.maximum(n, 0.0), min(self._distribution.last_state, _FARTHEST_STATE))
@@ -148,5 +155,5 @@ class QueueModel(ABC):
         vars(self).update(checked)
 
 
-def _float_or_array(values: Floats) -> float | Floats:
+def float_or_array(values: Floats) -> float | Floats:
     return float(values) if values.ndim == 0 else values

@@ -118,6 +118,14 @@ class FiniteChain:
                 return largest
             return largest + math.log(np.exp(terms - largest).sum())
 
+    def variance(self, values: Floats) -> float:
+        """Return the variance of ``values[N]``."""
+        # Measured from the mode, so that a tiny spread is not lost in the rounding of the mean.
+        offsets = values - values[self.log_probabilities.argmax()]
+        with np.errstate(under="ignore"):
+            probabilities = np.exp(self.log_probabilities)
+            return float(probabilities @ (offsets - probabilities @ offsets) ** 2)
+
     def logpmf(self, n: Floats) -> Floats:
         return self.log_probabilities[n.astype(np.intp)]
 
@@ -139,3 +147,6 @@ class FiniteChain:
         above[:-1] = probabilities[:0:-1].cumsum()[::-1]
         below_median = up_to < above
         return np.where(below_median, up_to, 1 - above), np.where(below_median, 1 - up_to, above)
+
+
+ALWAYS_EMPTY = FiniteChain(np.empty(0))

@@ -11,3 +11,11 @@ class ParameterError(ModelError):
 
 class UnstableError(ModelError):
     """Work arrives at least as fast as it can be served, so there is no steady state."""
+
+
+class NoExactAnswerError(ModelError):
+    """What the model was given does not determine the answer."""
+
+
+class UnreachableTargetError(ModelError):
+    """No number of servers, or no capacity, meets the target."""

@@ -161,7 +161,7 @@ class BirthDeath(FiniteQueue):
         ``deaths[n]`` is the rate from n + 1 to n, which must be positive.
     servers
         How many of those present are in service, which the rates cannot tell. It affects only
-        `Lq`, `Wq` and `utilization`.
+        `Lq`, `Wq`, `p_wait` and `utilization`.
     rate_when_full
         The rate of arrivals in the last state, all turned away. It affects only `blocking`,
         which is 0 without it; the share of the time spent full is ``pmf(len(births))``.

@@ -59,6 +59,18 @@ class FiniteQueue(QueueModel):
         return 0.0 if self._nobody_arrives else math.exp(self._log_waiting - self._log_throughput)
 
     @property
+    def variance(self) -> float:
+        return self._distribution.variance(self._states)
+
+    @property
+    def p_wait(self) -> float:
+        if self._nobody_arrives:
+            return 0.0
+        delayed = self._rates.arrivals.copy()
+        delayed[: self._rates.servers] = delayed[-1] = 0.0
+        return min(math.exp(self._distribution.log_mean(delayed) - self._log_throughput), 1.0)
+
+    @property
     def utilization(self) -> float:
         servers = float(self._rates.servers)
         log_busy = self._distribution.log_mean(np.minimum(self._states, servers))

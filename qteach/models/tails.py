@@ -41,6 +41,15 @@ class GeometricTail:
         self._lumped = FiniteChain(lumped_steps)
         self.log_tail_mass = float(self._lumped.log_probabilities[-1])
 
+    @property
+    def variance(self) -> float:
+        """The variance between the states of the lumped chain, plus that within the tail."""
+        log_excess = self._log_rho - self._log_slack
+        means = states_up_to(self._start)
+        means[-1] += math.exp(log_excess)
+        within_tail = math.exp(self.log_tail_mass + log_excess - self._log_slack)
+        return self._lumped.variance(means) + within_tail
+
     def logpmf(self, n: Floats) -> Floats:
         in_tail = self.log_tail_mass + self._log_slack + (n - self._start) * self._log_rho
         return np.where(n < self._start, self._lumped.logpmf(self._clip_to_head(n)), in_tail)

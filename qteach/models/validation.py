@@ -84,3 +84,25 @@ def numbers(name: str, values: object) -> NDArray[np.float64]:
     # One by one, because NumPy would quietly read True as 1 and "2" as 2.
     items = np.asarray(values, dtype=object)
     return np.array([number(name, item) for item in items.flat]).reshape(items.shape)
+
+
+def probabilities(name: str, values: object) -> NDArray[np.float64]:
+    """Return a probability, or an array of them, as floats."""
+    result = numbers(name, values)
+    impossible = (result < 0) | (result > 1)
+    if impossible.any():
+        raise ParameterError(
+            f"{name} is a probability, so it lies between 0 and 1 (95% is 0.95), "
+            f"but it is {float(result[impossible][0])!r}."
+        )
+    return result
+
+
+def duration(name: str, value: object) -> float:
+    """Return a length of time, which may be zero."""
+    result = number(name, value)
+    if not 0 <= result < math.inf:
+        raise ParameterError(
+            f"{name} is {result:g}, but a length of time must be finite and cannot be negative."
+        )
+    return abs(result)
