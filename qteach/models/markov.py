@@ -36,7 +36,7 @@ class _MarkovChain(ABC):
 
     @staticmethod
     @abstractmethod
-    def _checked(matrix: Matrix) -> Floats:
+    def _checked(matrix: Matrix, /) -> Floats:
         """Return the matrix as an array, if it suits this kind of chain."""
 
     @abstractmethod

@@ -23,14 +23,14 @@ def read_only(values: Floats) -> Floats:
 
 def square_matrix(name: str, values: object) -> Floats:
     """Return a square array of finite numbers."""
-    if isinstance(values, (list, tuple, np.ndarray)) and getattr(values, "ndim", 1):
+    if isinstance(values, (list, tuple, np.ndarray)) and getattr(values, "ndim", 1) > 0:
         if len(values) > MOST_STATES:
             raise ParameterError(
                 f"{name} has {len(values):,} rows, but the limit is {MOST_STATES:,}. "
                 "BirthDeath takes far longer chains, if they move one state at a time."
             )
         for index, row in enumerate(values):
-            if isinstance(row, Sized) and getattr(row, "ndim", 1) and len(row) != len(values):
+            if isinstance(row, Sized) and getattr(row, "ndim", 1) > 0 and len(row) != len(values):
                 raise ParameterError(
                     f"{name} must be square, but the number of rows is {len(values)} "
                     f"and row {index} has length {len(row)}."
@@ -60,7 +60,7 @@ def probability_matrix(name: str, values: object) -> Floats:
     return matrix
 
 
-def transition_matrix(values: object) -> Floats:
+def transition_matrix(values: object, /) -> Floats:
     """Return a matrix whose rows are probability distributions."""
     matrix = probability_matrix("matrix", values)
     wrong = _rows_off_one(matrix)
@@ -79,7 +79,7 @@ def transition_matrix(values: object) -> Floats:
     )
 
 
-def generator_matrix(values: object) -> Floats:
+def generator_matrix(values: object, /) -> Floats:
     """Return a matrix of rates whose rows sum to zero."""
     matrix = square_matrix("matrix", values)
     _refuse_entries(
@@ -109,7 +109,7 @@ def generator_matrix(values: object) -> Floats:
 
 def initial_distribution(initial: object, states: int) -> Floats:
     """Return the probability vector that a state's index, or such a vector, stands for."""
-    vector = validation.numbers("initial", initial)
+    vector: Floats = validation.numbers("initial", initial)
     if vector.ndim == 0:
         state = float(vector)
         if not (state.is_integer() and 0 <= state < states):
@@ -131,7 +131,8 @@ def initial_distribution(initial: object, states: int) -> Floats:
     )
     if abs(vector.sum() - 1) > SUM_TOLERANCE:
         raise ParameterError(f"initial sums to {vector.sum():.12g}, but it must sum to 1.")
-    return np.abs(vector)
+    vector += 0.0  # drops the sign of -0.0
+    return vector
 
 
 def duration(after: object) -> float:
