@@ -117,7 +117,7 @@ def initial_distribution(initial: object, states: int) -> Floats:
                 f"initial is {state:.12g}, but the states are the whole numbers from 0 to "
                 f"{states - 1}. Give one of them, or a list with a probability for each."
             )
-        return (np.arange(states) == state).astype(np.float64)
+        return np.where(np.arange(states) == state, 1.0, 0.0)
     if vector.shape != (states,):
         raise ParameterError(
             f"initial needs one probability for each of the {states} states, "
