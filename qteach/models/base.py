@@ -129,6 +129,11 @@ class QueueModel(ABC):
         ends = np.where(levels == 0, -1.0, self._distribution.last_state)
         return float_or_array(np.where(inside, states, ends))
 
+    def _repr_html_(self) -> str:
+        from qteach.models.display import html_table  # which imports this module
+
+        return html_table(self)
+
     def _far_logpmf(self, n: Floats) -> Floats:
         """Return log P(n) even where P(n) underflows, which costs some models more work."""
         return self._distribution.logpmf(n)

@@ -12,8 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qteach.models.base import QueueModel
+from qteach.models.base import Many, QueueModel, Scalar
 from qteach.models.birth_death import FiniteChain, Floats, states_up_to
+from qteach.models.transient import birth_death_transient
 
 
 class Rates(NamedTuple):
@@ -87,6 +88,13 @@ class FiniteQueue(QueueModel):
             return 0.0
         log_lost = chain.log_probabilities[-1] + math.log(arrivals[-1])
         return min(math.exp(log_lost - chain.log_mean(arrivals)), 1.0)
+
+    def transient(self, initial: Scalar | Many, after: Scalar) -> Floats:
+        """Return the probability of each state at the time `after`.
+
+        `initial` is the number present at time 0, or a probability for each state.
+        """
+        return birth_death_transient(self._rates.arrivals[:-1], self._rates.deaths, initial, after)
 
     @cached_property
     def _rates(self) -> Rates:

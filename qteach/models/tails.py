@@ -81,6 +81,12 @@ class GeometricTail:
         return np.maximum(n - self._start + 1, 0) * self._log_rho
 
 
+def poisson_reach(mean: float, log_odds: float = _LOG_NEGLIGIBLE) -> float:
+    """Return a count that a Poisson variable reaches with a chance below exp(−log_odds)."""
+    # Bernstein's inequality: P(N ≥ mean + t) ≤ exp(−t² / (2·mean + 2t/3)).
+    return mean + math.sqrt(2 * log_odds * mean) + 2 * log_odds / 3
+
+
 class PoissonTail:
     """The chain with P(n+1)/P(n) = mean/(n+1), tabulated until its tail underflows.
 
@@ -93,9 +99,7 @@ class PoissonTail:
     def __init__(self, mean: float, log_mean: float) -> None:
         self._mean = mean
         self._log_mean = log_mean
-        # Bernstein's inequality: P(N ≥ mean + t) ≤ exp(−t² / (2·mean + 2t/3)).
-        margin = math.sqrt(2 * _LOG_NEGLIGIBLE * mean) + 2 * _LOG_NEGLIGIBLE / 3
-        states = states_up_to(math.ceil(mean + margin))[1:]
+        states = states_up_to(math.ceil(poisson_reach(mean)))[1:]
         # A mean below 1 may have underflowed; its logarithm has not.
         self._table = FiniteChain(
             log_ratios(mean, states) if mean >= 1 else log_mean - np.log(states)

@@ -6,19 +6,25 @@ References
 """
 
 import math
+from abc import abstractmethod
 from dataclasses import dataclass
 from functools import cached_property
+
+import numpy as np
 
 from qteach.models import validation
 from qteach.models.birth_death import (
     ALWAYS_EMPTY,
     Distribution,
+    Floats,
     check_size,
     log_ratios,
     states_up_to,
 )
-from qteach.models.lossless import LosslessQueue, checked_slack
+from qteach.models.delays import TimeInSystem, WaitingTime
+from qteach.models.lossless import checked_slack
 from qteach.models.tails import GeometricTail, PoissonTail
+from qteach.models.transient import UnlimitedBirthDeath
 
 
 def _shared_line(arrival_rate: float, service_rate: float, servers: int) -> GeometricTail:
@@ -27,8 +33,39 @@ def _shared_line(arrival_rate: float, service_rate: float, servers: int) -> Geom
     return GeometricTail(log_ratios(arrival_rate, deaths), slack)
 
 
+class _FirstComeFirstServed(UnlimitedBirthDeath):
+    """M/M/1 and M/M/c, whose delays have known distributions."""
+
+    @property
+    @abstractmethod
+    def _servers(self) -> int: ...
+
+    @property
+    def waiting_time(self) -> WaitingTime:
+        """The distribution of the wait for a server, first come first served."""
+        return WaitingTime(self.Wq, self.p_wait, self.cdf(self._servers - 1), self._drain_rate)
+
+    @property
+    def time_in_system(self) -> TimeInSystem:
+        """The distribution of the wait and the service together, first come first served."""
+        p_no_wait = self.cdf(self._servers - 1)
+        return TimeInSystem(self.W, self.p_wait, p_no_wait, self._drain_rate, self.service_rate)
+
+    @property
+    def _slack(self) -> float:
+        return checked_slack(self.arrival_rate, self.service_rate, self._servers)
+
+    @property
+    def _drain_rate(self) -> float:
+        """cμ − λ."""
+        return self._servers * self.service_rate * self._slack
+
+    def _busy(self, present: Floats) -> Floats:
+        return np.minimum(present, self._servers)
+
+
 @dataclass(frozen=True)
-class MM1(LosslessQueue):
+class MM1(_FirstComeFirstServed):
     """One server and an unlimited line.
 
     Parameters
@@ -77,6 +114,10 @@ class MM1(LosslessQueue):
     def utilization(self) -> float:
         return self.arrival_rate / self.service_rate
 
+    @property
+    def _servers(self) -> int:
+        return 1
+
     @cached_property
     def _distribution(self) -> Distribution:
         if self.arrival_rate == 0:
@@ -85,7 +126,7 @@ class MM1(LosslessQueue):
 
 
 @dataclass(frozen=True)
-class MMc(LosslessQueue):
+class MMc(_FirstComeFirstServed):
     """Several servers who share one unlimited line.
 
     Parameters
@@ -117,7 +158,7 @@ class MMc(LosslessQueue):
 
     @property
     def Wq(self) -> float:
-        return self._times_chance_of_waiting(1 / (self.servers * self.service_rate * self._slack))
+        return self._times_chance_of_waiting(1 / self._drain_rate)
 
     @property
     def variance(self) -> float:
@@ -132,8 +173,8 @@ class MMc(LosslessQueue):
         return self.arrival_rate / (self.servers * self.service_rate)
 
     @property
-    def _slack(self) -> float:
-        return checked_slack(self.arrival_rate, self.service_rate, self.servers)
+    def _servers(self) -> int:
+        return self.servers
 
     @property
     def _distribution(self) -> Distribution:
@@ -151,7 +192,7 @@ class MMc(LosslessQueue):
 
 
 @dataclass(frozen=True)
-class MMInf(LosslessQueue):
+class MMInf(UnlimitedBirthDeath):
     """A server for everyone, so that nobody waits and N is Poisson with mean λ/μ.
 
     `utilization` is 0: `L` busy servers are no share of infinitely many.
@@ -194,3 +235,6 @@ class MMInf(LosslessQueue):
         if self.arrival_rate == 0:
             return ALWAYS_EMPTY
         return PoissonTail(self.L, math.log(self.arrival_rate) - math.log(self.service_rate))
+
+    def _busy(self, present: Floats) -> Floats:
+        return present

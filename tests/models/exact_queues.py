@@ -30,6 +30,8 @@ class ExactChain:
         waiting = mp.fdot(self.p, [max(n - servers, 0) for n in states])
         departures = mp.fdot(self.p[1:], deaths)
         self.measures = {
+            "variance": mp.fdot(self.p, [(n - present) ** 2 for n in states]),
+            "p_wait": mp.fdot(self.p[servers:-1], arrivals[servers:-1]) / departures,
             "p0": self.p[0],
             "L": present,
             "Lq": waiting,
@@ -88,7 +90,11 @@ class ExactMMc:
         self.total = poisson_tail(self.load, servers - 1, -1) + tail
         self.chance_of_waiting = tail / self.total
         waiting = self.chance_of_waiting * self.rho / (1 - self.rho)
+        in_line = waiting * (1 + self.rho) / (1 - self.rho) - waiting**2
+        in_service = self.load * (1 - self.chance_of_waiting)
         self.measures = {
+            "variance": in_line + in_service + 2 * waiting * (servers - self.load),
+            "p_wait": self.chance_of_waiting,
             "p0": self.pmf(0),
             "L": waiting + self.load,
             "Lq": waiting,

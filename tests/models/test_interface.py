@@ -12,9 +12,12 @@ from models.exact_queues import assert_measures, close, mp, mpf
 from scipy import stats
 
 from qteach.models import (
+    MG1,
     MM1,
     MM1K,
+    BatchArrival,
     BirthDeath,
+    ErlangService,
     FinitePopulation,
     MMc,
     MMcK,
@@ -24,13 +27,27 @@ from qteach.models import (
     erlang_c,
 )
 
-MEASURES = ["L", "Lq", "W", "Wq", "p0", "utilization", "throughput", "blocking"]
+MEASURES = [
+    "L",
+    "Lq",
+    "W",
+    "Wq",
+    "p0",
+    "utilization",
+    "throughput",
+    "blocking",
+    "variance",
+    "p_wait",
+]
 every_model = pytest.mark.parametrize(
     "model",
     [
         MM1(3, 4),
         MMc(9, 2, 6),
         MMInf(7, 2),
+        MG1(3, 4, 0),
+        ErlangService(3, 4, 3),
+        BatchArrival(1, 5, 2),
         MM1K(5, 4, 8),
         MMcK(9, 2, 3, 9),
         FinitePopulation(1, 3, 2, 10, 8),
@@ -98,12 +115,27 @@ def test_littles_law_and_the_mean_of_the_distribution(model):
     states = np.arange(200)
     assert_measures(model, {"L": model.throughput * model.W, "Lq": model.throughput * model.Wq})
     assert_measures(model, {"L": states @ model.pmf(states)})
+    assert model.variance == close((states - model.L) ** 2 @ model.pmf(states))
+
+
+@every_model
+def test_flow_in_equals_flow_out(model):
+    states = np.arange(200)
+    if isinstance(model, BirthDeath):
+        leaving = model.pmf(states[1:8]) @ model.deaths
+    else:
+        servers = math.inf if isinstance(model, MMInf) else getattr(model, "servers", 1)
+        leaving = model.service_rate * (model.pmf(states) @ np.minimum(states, servers))
+    assert model.throughput == close(leaving)
 
 
 @pytest.mark.parametrize(
     ("special", "general"),
     [
         (MM1(3, 4), MMc(3, 4, 1)),
+        (MM1(3, 4), ErlangService(3, 4, 1)),
+        (MM1(3, 4), BatchArrival(3, 4, 1)),
+        (MG1(3, 4, 0), ErlangService(3, 4, 10**15)),
         (MM1K(5, 4, 8), MMcK(5, 4, 1, 8)),
         (MMc(9, 2, 6), MMcK(9, 2, 6, 5000)),
         (MMcK(3, 2, 2, 3), BirthDeath([3, 3, 3], [2, 4, 4], servers=2, rate_when_full=3)),
@@ -116,7 +148,17 @@ def test_special_cases(special, general):
 
 
 @pytest.mark.parametrize(
-    "model", [MM1(0, 4), MMc(0, 4, 2), MMInf(0, 4), MM1K(0, 4, 3), FinitePopulation(0, 4, 1, 5, 2)]
+    "model",
+    [
+        MG1(0, 4, 1),
+        ErlangService(0, 4, 2),
+        BatchArrival(0, 4, 1),
+        MM1(0, 4),
+        MMc(0, 4, 2),
+        MMInf(0, 4),
+        MM1K(0, 4, 3),
+        FinitePopulation(0, 4, 1, 5, 2),
+    ],
 )
 def test_without_arrivals_the_system_is_empty(model):
     assert_measures(model, dict.fromkeys(MEASURES, 0) | {"p0": 1, "W": 0.25})
