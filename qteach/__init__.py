@@ -19,7 +19,10 @@ _NAMES_BY_MODULE = {
     "qteach.student.self_study": ["study"],
     "qteach.models": [
         *("BirthDeath", "FinitePopulation", "MM1", "MM1K", "MMInf", "MMc", "MMcK"),
-        *("UnstableError", "engset", "erlang_b", "erlang_c"),
+        *("BatchArrival", "ErlangService", "MG1", "CTMC", "DTMC", "JacksonNetwork"),
+        *("engset", "erlang_b", "erlang_c", "least_capacity", "least_servers"),
+        *("ModelError", "NoExactAnswerError", "ParameterError", "ReducibleChainError"),
+        *("UnreachableTargetError", "UnstableError"),
     ],
 }
 _MODULE_OF = {name: module for module, names in _NAMES_BY_MODULE.items() for name in names}
