@@ -8,6 +8,11 @@ if TYPE_CHECKING:
     from qteach.exercise.parts import Mistake as Mistake
     from qteach.exercise.parts import grid as grid
     from qteach.models import *  # noqa: F403
+    from qteach.plots import plot_distribution as plot_distribution
+    from qteach.plots import plot_path as plot_path
+    from qteach.plots import plot_transitions as plot_transitions
+    from qteach.simulation import Trace as Trace
+    from qteach.simulation import simulate as simulate
     from qteach.student.opening import open_sheet as open_sheet
     from qteach.student.self_study import study as study
 
@@ -15,6 +20,8 @@ if TYPE_CHECKING:
 _NAMES_BY_MODULE = {
     "qteach.exercise.definition": ["Exercise"],
     "qteach.exercise.parts": ["Mistake", "grid"],
+    "qteach.plots": ["plot_distribution", "plot_path", "plot_transitions"],
+    "qteach.simulation": ["Trace", "simulate"],
     "qteach.student.opening": ["open_sheet"],
     "qteach.student.self_study": ["study"],
     "qteach.models": [
