@@ -6,3 +6,6 @@ c.CourseDirectory.course_id = "queueing"
 
 # nbgrader's own stub raises an error, which would stop "Run All" at the first blank step.
 c.ClearSolutions.code_stub = {"python": "# YOUR CODE HERE"}
+
+# Gives `nbgrader autograde` and Formgrader the repairs and confinement of `qteach grade`.
+c.Autograde.exporter_class = "qteach.grading.nbgrader_hook.RepairingExporter"

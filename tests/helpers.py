@@ -13,6 +13,7 @@ from unittest import mock
 
 from qteach import catalog, cli
 from qteach.course.folder import Course
+from qteach.course.results import read_result
 from qteach.course.scores import read_scores
 from qteach.exercise.solution import solution_code
 from qteach.notebooks.filling import filled
@@ -136,6 +137,12 @@ def step_marks(course, name, exercise_id):
         student: {step: points for (e, step), points in cells.items() if e == exercise_id}
         for student, cells in marks(course, name).items()
     }
+
+
+def notes(course, name, student, kind):
+    """Return the grader's notes of one kind, as one text."""
+    found = read_result(course, name, student).notes
+    return "; ".join(str(note) for note in found if note.kind == kind)
 
 
 def plain_autograde(course, name, check=True):

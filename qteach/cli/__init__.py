@@ -5,7 +5,7 @@ from typing import NoReturn
 
 import typer
 
-from qteach.cli import courses, exercises, grades
+from qteach.cli import courses, exercises, grades, grading
 from qteach.errors import QteachError
 
 app = typer.Typer(
@@ -14,12 +14,20 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for commands in (grades.demo_commands, exercises.commands, courses.commands, grades.commands):
+for commands in (
+    grades.demo_commands,
+    exercises.commands,
+    courses.commands,
+    grading.commands,
+    grades.commands,
+):
     app.add_typer(commands)
 
 
 def main() -> None:
     """Run a command. Bad input ends in one sentence, never a traceback."""
+    # jsonschema spends over a second loading this optional checker, which notebooks never need.
+    sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
     arguments = sys.argv[1:] or ["--help"]
     try:
         status = app(arguments, prog_name="qteach", standalone_mode=False)

@@ -8,7 +8,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 from qteach import catalog
-from qteach.course import frozen
+from qteach.course import frozen, results
 from qteach.course.folder import Course
 from qteach.course.frozen import Assignment, FrozenExercise, assignment_names
 from qteach.course.names import folder_name_fault
@@ -45,7 +45,9 @@ def assign(
         existing = course.assignment(name)
         wanted = ([exercise.id for exercise in chosen], policy, textbook)
         if (existing.exercise_ids, existing.policy, existing.textbook) == wanted:
-            if not course.path("release", name).exists():
+            folders = [course.path(stage, name) for stage in ("source", "release")]
+            files = [existing.handout_name, *(f"{e}.ipynb" for e in existing.exercise_ids)]
+            if not all((folder / file).exists() for folder in folders for file in files):
                 release(course, existing)
             return existing, False
     is_taken = _is_taken(course, name)
@@ -175,7 +177,7 @@ def _set_aside(course: Course, name: str) -> None:
     if (database := course.root / "gradebook.db").exists():
         shutil.copy(database, attic)
     moves = {stage: course.path(stage, name) for stage in ("source", "release")}
-    moves[frozen.FOLDER] = course.root / frozen.FOLDER / name
+    moves |= {kind: course.root / kind / name for kind in (frozen.FOLDER, results.FOLDER)}
     for stage in ("autograded", "feedback"):
         for student in course.students_in(stage, name):
             moves[f"{stage}/{student}"] = course.path(stage, name, student)

@@ -10,14 +10,18 @@ from qteach.files import write_whole
 
 
 def create_course(folder: Path) -> Course:
-    """Set `folder` up as a course. Files that are already there are kept."""
+    """Set `folder` up as a course. Its files are kept, and its configuration gains one line."""
     if folder.exists() and not folder.is_dir():
         raise QteachError(f"{folder} is a file; give a folder for the course.")
     folder.mkdir(parents=True, exist_ok=True)
-    if not (folder / CONFIG_FILE).exists():
+    config = folder / CONFIG_FILE
+    template = files(__package__).joinpath("nbgrader_config.txt").read_text()
+    if not config.exists():
         course_id = "".join(c if c.isalnum() else "-" for c in folder.resolve().name)
-        template = files(__package__).joinpath("nbgrader_config.txt").read_text()
-        write_whole(folder / CONFIG_FILE, template.replace('"queueing"', f'"{course_id}"'))
+        write_whole(config, template.replace('"queueing"', f'"{course_id}"'))
+    elif b"Autograde.exporter_class" not in (kept := config.read_bytes()):
+        hook = template.rpartition("\n\n")[2]
+        write_whole(config, kept + f"\n\n{hook}".encode())
     course = Course(folder)
     if not (course.root / settings.FILE_NAME).exists():
         write_whole(course.root / settings.FILE_NAME, settings.TEMPLATE)

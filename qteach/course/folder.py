@@ -46,6 +46,14 @@ class Course:
             "`qteach init DIR --roster FILE`."
         )
 
+    @classmethod
+    def as_configured(cls, config: "Config", directory: "CourseDirectory") -> "Course":
+        """Return the course that a running nbgrader has open, command-line options included."""
+        course = cls(Path(directory.root))
+        course.config, course.directory = deepcopy(config), directory
+        course.config.CourseDirectory.root = str(course.home)
+        return course
+
     @cached_property
     def config(self) -> "Config":
         """nbgrader's configuration: the system's, then the user's, then this course's."""
@@ -143,7 +151,10 @@ class Course:
         log.addHandler(errors)
         parent = LoggingConfigurable(config=config, log=log)
         directory = CourseDirectory(
-            parent=parent, assignment_id=name, db_url=self.directory.db_url, **where
+            parent=parent,
+            assignment_id=name,
+            db_url=self.directory.db_url,
+            **{"student_id": "*", "notebook_id": "*", **where},
         )
         try:
             with warnings.catch_warnings(action="ignore"):

@@ -14,6 +14,7 @@ from qteach.marking.display import counted
 FORMAT = 1
 ID_CELL = "student_id"
 SETUP_CELL = "qteach-setup"
+DISPLAY_CELLS = ("qteach-picture", "qteach-summary")
 KERNEL = {
     "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
     "language_info": {"name": "python"},

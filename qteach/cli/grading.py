@@ -1,0 +1,113 @@
+"""The command that grades, and what it tells the instructor."""
+
+from typing import Annotated
+
+import typer
+from rich.progress import MofNCompleteColumn, Progress
+
+from qteach.cli.shared import Name, changing, note, notes, print_table, say
+from qteach.course.folder import Course
+from qteach.course.frozen import assignment_names
+from qteach.course.scores import read_scores
+from qteach.errors import QteachError
+from qteach.grading import grader
+from qteach.grading.sandbox.confinement import missing_protections
+from qteach.marking.display import counted
+
+commands = typer.Typer()
+
+_SHORT_LIST = 25
+_MAX_JOBS = 256
+_HEADINGS = {
+    "problem": "Needs a look",
+    "flag": "Flagged, with no effect on marks",
+    "repair": "Repaired, and marked as if whole",
+}
+
+
+@commands.command(epilog="Example: qteach grade hw1")
+def grade(
+    name: Name,
+    jobs: Annotated[
+        int | None,
+        typer.Option(
+            metavar="N", min=1, max=_MAX_JOBS, help="Notebooks at once. Default: all cores."
+        ),
+    ] = None,
+    timeout: Annotated[
+        float | None, typer.Option(metavar="SECONDS", help="Time for each cell. Default: 30.")
+    ] = None,
+    force: Annotated[bool, typer.Option("--force", help="Grade everything again.")] = False,
+) -> None:
+    """Mark new and changed submissions into nbgrader's gradebook."""
+    if timeout is not None and not 0 < timeout < float("inf"):
+        raise QteachError("--timeout must be a number of seconds above zero.")
+    with changing(Course.find()) as course:
+        is_nbgraders = name not in assignment_names(course.root)
+        if is_nbgraders and name.strip("./") and course.path("source", name).is_dir():
+            say(f"{name} is not a qteach assignment, so nbgrader grades it, unconfined.")
+            grader.grade_with_nbgrader(course, name, force)
+            print_marks(course, name)
+        else:
+            grade_and_tell(course, name, jobs, timeout, force)
+
+
+def grade_and_tell(
+    course: Course, name: str, jobs: int | None, timeout: float | None, force: bool
+) -> None:
+    course.assignment(name)
+    if missing := missing_protections():
+        note(f"This system lacks some protections: student code can {'; '.join(missing)}.")
+    columns = (*Progress.get_default_columns(), MofNCompleteColumn())
+    with Progress(*columns, console=notes, transient=True, disable=not notes.is_terminal) as bar:
+        task = bar.add_task("Grading", total=None)
+        summary = grader.grade(
+            course,
+            name,
+            jobs=jobs,
+            timeout=timeout,
+            force=force,
+            on_progress=lambda done, total: bar.update(task, completed=done, total=total),
+        )
+    unchanged = f"; {summary.unchanged:,} had not changed" if summary.unchanged else ""
+    say(f"Graded {counted(summary.graded, 'submission')}{unchanged}.")
+    if summary.for_nbgrader:
+        say(f"nbgrader graded {', '.join(summary.for_nbgrader)}, unconfined.")
+    if summary.graded + summary.unchanged <= _SHORT_LIST:
+        print_marks(course, name)
+    if summary.changes:
+        say("\nMarks that changed:")
+        for student, (old, new) in sorted(summary.changes.items()):
+            say(f"  {student}: {old:g} → {new:g}")
+    _print_notes(summary, name)
+
+
+def print_marks(course: Course, name: str, limit: int = _SHORT_LIST) -> None:
+    scores = read_scores(course, name)
+    ours = course.assignment(name).exercise_ids if name in assignment_names(course.root) else []
+    notebooks = list(dict.fromkeys([*ours, *(notebook for notebook, _ in scores.possible)]))
+    rows = [
+        [
+            student,
+            *(f"{work.points(e):g}/{scores.out_of(e):g}" for e in notebooks),
+            f"{work.total:g}/{scores.out_of():g}" + (" so far" if work.awaits_marking else ""),
+        ]
+        for student, work in sorted(scores.submissions.items())
+    ]
+    if rows:
+        print_table(["student", *notebooks, "total"], rows[:limit])
+    if rows[limit:]:
+        say(f"… and {len(rows) - limit:,} more.")
+
+
+def _print_notes(summary: grader.Summary, name: str) -> None:
+    for kind, heading in _HEADINGS.items():
+        lines = [
+            f"  {student}: {'; '.join(texts)}"
+            for student, found in sorted(summary.notes.items())
+            if (texts := [str(note) for note in found if note.kind == kind])
+        ]
+        if lines:
+            say("\n".join([f"\n{heading}:", *lines[:_SHORT_LIST]]))
+        if lines[_SHORT_LIST:]:
+            say(f"  … and {len(lines) - _SHORT_LIST:,} more: `qteach report {name}` lists all.")

@@ -1,0 +1,73 @@
+"""What the grader found in each submission, beyond the points that the gradebook holds.
+
+It lives in marked/NAME/STUDENT.json, because nbgrader deletes autograded/ folders as it likes.
+"""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Literal, NamedTuple
+
+from qteach.files import DamagedFile, read_stored, write_stored
+from qteach.marking.marker import Outcome
+
+FORMAT = 1
+FOLDER = "marked"
+
+
+class Note(NamedTuple):
+    """A problem may have cost marks, a repair did not, and a flag never does."""
+
+    kind: Literal["problem", "repair", "flag"]
+    exercise: str
+    text: str
+
+    def __str__(self) -> str:
+        return f"{self.exercise}: {self.text}" if self.exercise else self.text
+
+
+class StepResult(NamedTuple):
+    """`code` is the student's cell, and `mistake` the name of the one that they made."""
+
+    outcome: Outcome
+    code: str = ""
+    read_as: str = ""
+    mistake: str = ""
+    message: str = ""
+
+
+@dataclass
+class Result:
+    """Each mapping is keyed by exercise first.
+
+    `steps` has the notebooks that were found. `points` has every graded cell by `grade_id`, with
+    None where a person must mark; it is empty if nothing could be read. `written` has the text of
+    the cells that a person marks.
+    """
+
+    fingerprint: str = ""
+    steps: dict[str, dict[str, StepResult]] = field(default_factory=dict)
+    points: dict[str, dict[str, float | None]] = field(default_factory=dict)
+    written: dict[str, dict[str, str]] = field(default_factory=dict)
+    notes: list[Note] = field(default_factory=list)
+
+
+def path_of(root: Path, name: str, student_id: str) -> Path:
+    return root / FOLDER / name / f"{student_id}.json"
+
+
+def write_result(root: Path, name: str, student_id: str, result: Result) -> None:
+    write_stored(path_of(root, name, student_id), FORMAT, vars(result))
+
+
+def read_result(root: Path, name: str, student_id: str) -> Result | None:
+    """Return None if there is no sound result, which grading again will mend."""
+    try:
+        stored = read_stored(path_of(root, name, student_id), FORMAT)
+        steps = {
+            exercise: {step: StepResult(Outcome(row[0]), *row[1:]) for step, row in rows.items()}
+            for exercise, rows in stored["steps"].items()
+        }
+        notes = [Note(*note) for note in stored["notes"]]
+        return Result(stored["fingerprint"], steps, stored["points"], stored["written"], notes)
+    except (FileNotFoundError, DamagedFile, KeyError, TypeError, ValueError):
+        return None
