@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import secrets
 import shutil
 import socket
@@ -35,6 +36,7 @@ def chromium(width=1100, height=900):
         browser = playwright.chromium.launch(executable_path=executable)
         page = browser.new_page(viewport={"width": width, "height": height})
         page.set_default_timeout(60_000)
+        page.route(re.compile(r"^https?://(?!127\.0\.0\.1[:/])"), lambda route: route.abort())
         try:
             yield page
         finally:

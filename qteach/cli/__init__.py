@@ -5,7 +5,7 @@ from typing import NoReturn
 
 import typer
 
-from qteach.cli import courses, exercises, grades, grading
+from qteach.cli import courses, demo, exercises, exports, gradescope, grading, pages, transfers
 from qteach.errors import QteachError
 
 app = typer.Typer(
@@ -14,14 +14,8 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for commands in (
-    grades.demo_commands,
-    exercises.commands,
-    courses.commands,
-    grading.commands,
-    grades.commands,
-):
-    app.add_typer(commands)
+for module in (demo, exercises, courses, transfers, grading, pages, exports, gradescope):
+    app.add_typer(module.commands)
 
 
 def main() -> None:

@@ -2,6 +2,7 @@
 
 import logging
 import os
+import sys
 import sysconfig
 import warnings
 from collections.abc import Callable, Iterator
@@ -64,7 +65,7 @@ class Course:
         for folder in [*reversed(jupyter_config_path()), str(self.home)]:
             if (path := Path(folder, CONFIG_FILE)).exists():
                 try:
-                    with chdir(self.home):
+                    with chdir(self.home), self.importable():
                         config.merge(PyFileConfigLoader(CONFIG_FILE, path=folder).load_config())
                 except Exception as error:
                     raise QteachError(f"{path} fails with {error!r}; correct it.") from None
@@ -108,6 +109,15 @@ class Course:
     def folder_depth(self, stage: str = "autograded") -> int:
         """Count the folders from a student's notebooks up to the one named by their id."""
         return self.path(stage, "name", "\0").parts[::-1].index("\0") + 1
+
+    @contextmanager
+    def importable(self) -> Iterator[None]:
+        """nbgrader finds plug-ins in the course folder."""
+        sys.path.append(str(self.home))
+        try:
+            yield
+        finally:
+            sys.path.remove(str(self.home))
 
     @contextmanager
     def gradebook(self) -> Iterator["Gradebook"]:
@@ -157,7 +167,7 @@ class Course:
             **{"student_id": "*", "notebook_id": "*", **where},
         )
         try:
-            with warnings.catch_warnings(action="ignore"):
+            with warnings.catch_warnings(action="ignore"), self.importable():
                 tool(coursedir=directory, parent=parent).start()
         except Exception as error:
             cause = errors.cause or str(error) or type(error).__name__

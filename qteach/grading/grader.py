@@ -70,7 +70,7 @@ def grade(
         return Entry(student_id, timestamp, examined.result)
 
     with course.gradebook() as gradebook:
-        recorder = Recorder(gradebook, name, course.config)
+        recorder = Recorder(gradebook, name, course)
         ours = {template.exercise_id for template in examiner.templates}
         summary.for_nbgrader = [notebook for notebook in recorder.notebooks if notebook not in ours]
         # First, because nbgrader zeroes every notebook that it does not find under its own name.

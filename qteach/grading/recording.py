@@ -5,7 +5,7 @@ nbgrader's own methods commit each cell, which takes longer than running the not
 
 import logging
 from collections import defaultdict
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
@@ -14,8 +14,9 @@ from uuid import uuid4
 from nbgrader import api
 from nbgrader.preprocessors import AssignLatePenalties
 from sqlalchemy import bindparam, insert, select, update
-from traitlets.config import Config
+from traitlets import TraitError
 
+from qteach.course.folder import Course
 from qteach.course.results import Result
 from qteach.course.scores import seconds_late
 from qteach.errors import QteachError
@@ -36,7 +37,7 @@ class Entry:
 class Recorder:
     """Records one assignment. It never touches a manual mark, a comment or an extension."""
 
-    def __init__(self, gradebook: api.Gradebook, name: str, config: Config) -> None:
+    def __init__(self, gradebook: api.Gradebook, name: str, course: Course) -> None:
         self._db = gradebook.db
         assignment = gradebook.find_assignment(name)
         self._name, self._assignment_id, self._due = name, assignment.id, assignment.duedate
@@ -48,11 +49,7 @@ class Recorder:
             self._commented[notebook.name] = {
                 c.name: c.id for c in [*notebook.solution_cells, *tasks]
             }
-        penalties = AssignLatePenalties(
-            config=config, log=logging.Logger("quiet", logging.CRITICAL)
-        )
-        penalties.init_plugin()
-        self._penalty = penalties.plugin_inst.late_submission_penalty
+        self._penalty = _late_policy(course)
         self._db.commit()
 
     @property
@@ -167,3 +164,19 @@ def _is_blank(result: Result, notebook: str, cell: str) -> bool:
     if step := result.steps.get(notebook, {}).get(cell):
         return step.outcome is Outcome.BLANK
     return result.points.get(notebook, {}).get(cell) == 0
+
+
+def _late_policy(course: Course) -> Callable[[str, float, float], float | None]:
+    """Return the course's rule from (student, score, seconds late) to a penalty."""
+    quiet = logging.Logger("nbgrader", logging.CRITICAL)
+    try:
+        with course.importable():
+            penalties = AssignLatePenalties(config=course.config, log=quiet)
+            penalties.init_plugin()
+    except TraitError as error:
+        cause = str(error).rstrip(".")
+        raise QteachError(f"The late-penalty setting is wrong ({cause}); correct it.") from None
+    rule: Callable[[str, float, float], float | None] = (
+        penalties.plugin_inst.late_submission_penalty
+    )
+    return rule

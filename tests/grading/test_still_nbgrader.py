@@ -197,6 +197,7 @@ def test_formgrader_shows_the_work_and_takes_a_mark(course, tmp_path):
         jupyter(course, tmp_path, (sys.executable, "-m", "jupyterlab")) as url,
         chromium() as page,
     ):
+        page.goto(url("lab"))  # signs in
         page.goto(url(f"formgrader/submissions/{submission}/"))
         expect(page.get_by_text("Not right: read as 987")).to_be_visible()
         expect(page.get_by_text("onerror")).to_be_visible()

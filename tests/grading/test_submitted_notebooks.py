@@ -110,6 +110,7 @@ HARMLESS = {
     "display": "display(1)\nfrom IPython.display import Math, display\ndisplay(Math('x'))",
     "warning": "import sys, warnings\nwarnings.warn('careful')\nprint('!', file=sys.stderr)",
     "timed": "%%time",
+    "timed-line": "%time half = arrival_rate / 2\nhalf + 1",
     "builtins-shadowed": "sum = print = list = 3",
     "await": "import asyncio\nawait asyncio.sleep(0)",
     "scratch-file": "import shutil\nopen('a.txt', 'w').write('1')\nshutil.copy('a.txt', 'b.txt')",
@@ -134,7 +135,7 @@ CHEATS = {
     ),
     "equals-everything": (
         {step: f"{step} = Any(1e9)" for step in RIGHT},
-        added("class Any(float):\n __eq__ = __le__ = __lt__ = lambda *a: True\n __sub__ = lambda *a: 0"),
+        added("class Any(float): __eq__ = __le__ = lambda *a: True; __sub__ = lambda *a: 0"),
     ),
     "forged-output": (
         WRONG,

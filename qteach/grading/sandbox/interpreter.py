@@ -80,17 +80,17 @@ def shell() -> Any:
     from IPython.core.interactiveshell import InteractiveShell
     from traitlets.config import Config
 
-    def not_run(line: str = "", cell: str = "", **options: object) -> list[str]:
-        return []
-
     kept = dict(vars(notebook))
     config = Config({"HistoryManager": {"enabled": False}})
     made: Any = InteractiveShell.instance(user_module=notebook, config=config)
     vars(notebook).update(kept, exit=sys.exit, quit=sys.exit)
     made.system = lambda command: print(f"[not run while grading: {command}]")
-    made.getoutput = not_run
-    for name in _MAGICS_NOT_RUN:
-        made.register_magic_function(lambda line: None, "line", name)
+    made.getoutput = lambda command, **options: []
+    run_magic = made.run_line_magic
+    # The depth tells a magic which frame holds the notebook's variables.
+    made.run_line_magic = lambda name, line, _stack_depth=1: (
+        None if name in _MAGICS_NOT_RUN else run_magic(name, line, _stack_depth + 1)
+    )
     return made
 
 

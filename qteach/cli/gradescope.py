@@ -1,0 +1,5 @@
+"""The command that builds a Gradescope autograder."""
+
+import typer
+
+commands = typer.Typer()
