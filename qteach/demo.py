@@ -1,37 +1,65 @@
-"""A small course of sample students, for trying qteach out."""
+"""A course of sample students, for trying qteach out."""
 
+import random
 from collections.abc import Callable
+from datetime import datetime, timedelta
+from math import isfinite
 from pathlib import Path
 
-from qteach.course.assigning import assign
+from qteach.course.assigning import assign, set_due
 from qteach.course.creation import create_course
 from qteach.course.folder import Course
 from qteach.course.frozen import Assignment
 from qteach.course.roster import Student, enrol
+from qteach.course.submission import TIMESTAMP_FILE
 from qteach.errors import QteachError
 from qteach.exercise.parts import Step
 from qteach.exercise.solution import solution_code
 from qteach.files import write_whole
+from qteach.marking.question import Key
 from qteach.notebooks.filling import filled
 from qteach.notebooks.source import dumps
 
 ASSIGNMENT = "hw1"
 EXERCISES = ("littles-law", "underflow", "probability-mass", "tool-crib", "telephone")
 _MARKER = ".qteach-demo"
+_DUE = datetime(2026, 3, 2, 17)
+_CLASSMATES = [f"sample{number:02}" for number in range(1, 37)]
+_ABSENT, _LATE, _RENAMES, _CRASHES, _BORROWS = _CLASSMATES[-5:]
 
-# What a sample student types for a step, given how far through the exercise it is.
-Habit = Callable[[Step, float], str | None]
+# What a sample student types for a step, given its key and how far through the exercise it is.
+Habit = Callable[[Step, Key, float], str | None]
 
 
 def _except_for(name: str, code: str) -> Habit:
-    return lambda step, _: code if step.name == name else solution_code(step)
+    return lambda step, *_: code if step.name == name else solution_code(step)
+
+
+def _fallible(student_id: str) -> Habit:
+    """Makes the exercises' named mistakes, each step's first one most often."""
+    chance = random.Random(student_id)
+    slip_rate = chance.uniform(0.15, 0.75) ** 2
+
+    def answer(step: Step, key: Key, progress: float) -> str | None:
+        slips = [v for v in key.mistakes.values() if isinstance(v, int | float) and isfinite(v)]
+        if not slips or chance.random() > slip_rate * (0.3 + 1.5 * progress):
+            return solution_code(step)
+        if progress > 0.7 and chance.random() < 0.2:
+            return None
+        return f"{step.name} = {chance.choice([slips[0]] * 3 + slips):.6g}"
+
+    return answer
 
 
 _HABITS: dict[str, Habit] = {
-    "right": lambda step, _: solution_code(step),
-    "unit-slip": _except_for("W_1", "W_1 = mean_service / (1 - rho) / 60"),
-    "zero": _except_for("ratio", "ratio = 0"),
-    "halfway": lambda step, progress: solution_code(step) if progress < 0.5 else None,
+    "sample-right": lambda step, *_: solution_code(step),
+    "sample-unit-slip": _except_for("W_1", "W_1 = mean_service / (1 - rho) / 60"),
+    "sample-zero": _except_for("ratio", "ratio = 0"),
+    "sample-halfway": lambda step, _, progress: solution_code(step) if progress < 0.5 else None,
+    _CRASHES: _except_for("L", "L = input()"),
+    _BORROWS: lambda step, key, _: (
+        solution_code(step) if key.probes else f"{step.name} = {key.reference:.6g}"
+    ),
 }
 
 
@@ -41,24 +69,33 @@ def build_demo(folder: Path) -> Course:
         raise QteachError(f"{folder} already holds other files; give the demo a new folder.")
     write_whole(folder / _MARKER, "This folder was made by `qteach demo`.\n")
     course = create_course(folder)
-    students = [
-        Student(f"sample-{habit}", "Sample", habit.capitalize(), f"sample-{habit}@example.org")
-        for habit in _HABITS
-    ]
-    enrol(course, students)
+    ids = list(dict.fromkeys([*_HABITS, *_CLASSMATES]))
+    names = [student_id.removeprefix("sample").strip("-").capitalize() for student_id in ids]
+    enrol(
+        course,
+        [Student(i, "Sample", n, f"{i}@example.org") for i, n in zip(ids, names, strict=True)],
+    )
     assignment, _ = assign(course, ASSIGNMENT, EXERCISES, seed="demo")
-    for student, habit in zip(students, _HABITS.values(), strict=True):
-        _hand_in(course, assignment, student.id, habit)
+    set_due(course, ASSIGNMENT, _DUE)
+    for student_id in ids:
+        # The reader may have edited the notebooks since the last run.
+        if student_id != _ABSENT and not course.path("submitted", ASSIGNMENT, student_id).exists():
+            _hand_in(course, assignment, student_id)
     return course
 
 
-def _hand_in(course: Course, assignment: Assignment, student_id: str, habit: Habit) -> None:
+def _hand_in(course: Course, assignment: Assignment, student_id: str) -> None:
+    habit = _HABITS.get(student_id) or _fallible(student_id)
+    folder = course.path("submitted", ASSIGNMENT, student_id)
     for exercise_id in assignment.exercise_ids:
         steps = assignment.exercise(exercise_id).steps
-        typed = {step.name: habit(step, index / len(steps)) for index, step in enumerate(steps)}
+        borrows = student_id == _BORROWS and exercise_id == "tool-crib"
+        keys = assignment.variant(exercise_id, "sample-right" if borrows else student_id).keys
+        typed = {s.name: habit(s, keys[s.name], n / len(steps)) for n, s in enumerate(steps)}
         cells = {name: code for name, code in typed.items() if code is not None}
-        file_name = f"{exercise_id}.ipynb"
-        notebook = filled(course.path("release", ASSIGNMENT) / file_name, student_id, cells)
-        target = course.path("submitted", ASSIGNMENT, student_id) / file_name
-        if not target.exists():  # the reader may have edited it since the last run
-            write_whole(target, dumps(notebook))
+        released = course.path("release", ASSIGNMENT) / f"{exercise_id}.ipynb"
+        is_renamed = student_id == _RENAMES and exercise_id == "telephone"
+        file_name = f"{exercise_id} (1).ipynb" if is_renamed else released.name
+        write_whole(folder / file_name, dumps(filled(released, student_id, cells)))
+    sent_at = _DUE + timedelta(hours=5 if student_id == _LATE else -3)
+    write_whole(folder / TIMESTAMP_FILE, f"{sent_at} UTC")

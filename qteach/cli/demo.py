@@ -1,12 +1,14 @@
 """The command that shows qteach at work."""
 
+from contextlib import chdir
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from qteach import demo as demo_course
-from qteach.cli.grading import grade_and_tell
+from qteach.cli import pages
+from qteach.cli.grading import grade_and_tell, print_marks
 from qteach.cli.shared import changing, say, shown
 
 commands = typer.Typer()
@@ -16,10 +18,22 @@ commands = typer.Typer()
 def demo(
     folder: Annotated[Path, typer.Argument(metavar="[DIR]")] = Path("demo-course"),
 ) -> None:
-    """Run a small class of sample students, from assigning to grades."""
+    """Run a class of sample students, from assigning to grades, feedback and a report."""
+    from qteach.course.pages.report import report_path
+
     name = demo_course.ASSIGNMENT
     say(f"Making a course in {folder}, with five exercises and sample students…")
     course = demo_course.build_demo(folder)
     with changing(course):
         grade_and_tell(course, name, None, None, force=False)
-    say(f"\nOpen next: {shown(course.path('release', name) / 'tool-crib.ipynb')}")
+    say()
+    print_marks(course, name, limit=8)
+    say()
+    with chdir(course.root):
+        pages.feedback(name)
+        pages.report(name)
+    say("\nOpen next, in a browser:")
+    say(f"  {shown(report_path(course, name))}")
+    say(f"  {shown(course.path('feedback', name, 'sample-unit-slip') / 'tool-crib.html')}")
+    say("and in JupyterLab, typing the id sample-right:")
+    say(f"  {shown(course.path('release', name) / 'tool-crib.ipynb')}")

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal, NamedTuple
 
+from qteach.course.scores import Submission
 from qteach.files import DamagedFile, read_stored, write_stored
 from qteach.marking.marker import Outcome
 
@@ -49,6 +50,14 @@ class Result:
     points: dict[str, dict[str, float | None]] = field(default_factory=dict)
     written: dict[str, dict[str, str]] = field(default_factory=dict)
     notes: list[Note] = field(default_factory=list)
+
+    def is_recorded_in(self, work: Submission | None) -> bool:
+        """A run may have been killed before it was recorded, or nbgrader may have run since."""
+        return all(
+            work and (notebook, cell) in work.cells and work.cells[notebook, cell].auto == points
+            for notebook, cells in self.points.items()
+            for cell, points in cells.items()
+        )
 
 
 def path_of(root: Path, name: str, student_id: str) -> Path:

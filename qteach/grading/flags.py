@@ -17,7 +17,6 @@ from qteach.notebooks.repair import Repaired
 _LIBRARY = re.compile(
     r"""from +qteach|import +qteach(\.| +as)|\bqteach\.(?!open_sheet|study\b)|\(["']qteach\b"""
 )
-# With fewer, a slip that is carried through would often fit somebody's numbers by chance.
 _TELLING_STEPS = 2
 
 
@@ -58,8 +57,11 @@ class Flagger:
         # A function takes the givens from the notebook, so it is right whoever wrote it.
         steps = [s for s in self._steps if marks[s.name].reading and s.question.kind != "function"]
         off = [s for s in steps if marks[s.name].credit < 1]
-        is_telling = len(off) >= _TELLING_STEPS and len(steps) > _TELLING_STEPS
-        if not is_telling or all(marks[s.name].outcome is Outcome.MISTAKE for s in off):
+        # A known slip that is carried through lands on a classmate's numbers all too often.
+        is_unexplained = any(
+            marks[s.name].outcome is Outcome.WRONG and s.question.kind != "integer" for s in off
+        )
+        if len(off) < _TELLING_STEPS or len(steps) <= _TELLING_STEPS or not is_unexplained:
             return []
         fits = np.ones(len(self._roster), dtype=bool)
         for step in steps:

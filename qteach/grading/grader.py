@@ -9,7 +9,7 @@ from pathlib import Path
 
 from qteach.course.folder import Course
 from qteach.course.results import Note, Result, path_of, read_result, write_result
-from qteach.course.scores import Scores, Submission, read_scores
+from qteach.course.scores import Scores, read_scores
 from qteach.course.submission import RECEIPTS, TIMESTAMP_FILE, Sent
 from qteach.errors import QteachError
 from qteach.exercise.seating import same_id
@@ -153,7 +153,7 @@ def _needing_grades(
         result = None if force else read_result(course.root, name, student_id)
         if (
             result
-            and _is_recorded(result, scores.submissions.get(student_id))
+            and result.is_recorded_in(scores.submissions.get(student_id))
             and result.fingerprint
             == examiner.fingerprint(student_id, Sent.read(folders[student_id]))
             and all(
@@ -167,15 +167,6 @@ def _needing_grades(
             stranger = Note("problem", "", "was not on the roster, and has been added")
             due[student_id] = [] if student_id in roster else [stranger]
     return due
-
-
-def _is_recorded(result: Result, work: Submission | None) -> bool:
-    """A run may have been killed before it was recorded, or nbgrader may have run since."""
-    return all(
-        work and (notebook, cell) in work.cells and work.cells[notebook, cell].auto == points
-        for notebook, cells in result.points.items()
-        for cell, points in cells.items()
-    )
 
 
 def _through_nbgrader(course: Course, name: str, student: str, notebooks: list[str]) -> list[Note]:
