@@ -1,4 +1,4 @@
-"""Rebuild solutions/ and exercises/ from the catalog: python tools/build_notebooks.py [TARGET]."""
+"""Rebuild solutions/, exercises/ and autograder/: python tools/build_notebooks.py [TARGET]."""
 
 import shutil
 import sys
@@ -9,6 +9,7 @@ from qteach import catalog
 from qteach.course.assigning import strip_solutions
 from qteach.course.creation import create_course
 from qteach.files import write_whole
+from qteach.grading.gradescope.bundle import scripts
 from qteach.notebooks.source import dumps, source_notebook
 
 
@@ -28,6 +29,9 @@ def build(target: Path) -> None:
             (course.root / "nbgrader_config.py").read_bytes(),
         )
     write_whole(target / "exercises" / "README.md", index())
+    for name, content in scripts().items():
+        write_whole(target / "autograder" / name, content)
+        (target / "autograder" / name).chmod(0o755)
 
 
 def index() -> str:

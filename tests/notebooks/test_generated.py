@@ -1,4 +1,5 @@
 import json
+import os
 import sys
 
 import nbformat
@@ -24,7 +25,10 @@ def test_generated_files_are_fresh(tmp_path):
     for folder in ("exercises", "solutions"):
         assert contents(tmp_path / folder) == contents(REPOSITORY / folder), "run `make notebooks`"
     built = contents(tmp_path / "autograder")
-    assert built.items() <= contents(REPOSITORY / "autograder").items()
+    assert built.items() <= contents(REPOSITORY / "autograder").items(), "run `make notebooks`"
+    for script in ("setup.sh", "run_autograder"):
+        assert os.access(tmp_path / "autograder" / script, os.X_OK)
+        assert os.access(REPOSITORY / "autograder" / script, os.X_OK)
 
 
 @pytest.mark.parametrize("exercise_id", catalog.IDS)

@@ -1,0 +1,1 @@
+"""Grading on Gradescope: building the zip, and what runs inside it."""

@@ -1,0 +1,55 @@
+"""What the autograder knows of the course, and where that lies in the zip."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from qteach.course.frozen import Assignment
+from qteach.errors import QteachError
+from qteach.exercise.seating import same_id
+from qteach.files import read_stored
+from qteach.grading.examiner import Examiner
+
+FORMAT = 1
+PLAN_FILE = "autograder.json"
+RELEASE = "release"
+
+
+class UnknownStudent(QteachError):
+    """The submitter is not exactly one student of the roster."""
+
+
+@dataclass(frozen=True)
+class Plan:
+    """`emails` has every id of the roster, with "" where there is no address."""
+
+    name: str
+    follow_credit: float
+    timeout: float
+    emails: dict[str, str]
+
+    @classmethod
+    def read(cls, source: Path) -> "Plan":
+        stored = read_stored(source / PLAN_FILE, FORMAT)
+        return cls(stored["name"], stored["follow_credit"], stored["timeout"], stored["emails"])
+
+    def examiner(self, assignment: Assignment, release: Path) -> Examiner:
+        return Examiner(assignment, release, self.follow_credit, list(self.emails))
+
+    def student_id(self, user: dict[str, Any]) -> str:
+        """Return the roster's id for one of the `users` in Gradescope's metadata."""
+        email, sid = (same_id(user.get(key) or "") for key in ("email", "sid"))
+        by_email = [s for s, address in self.emails.items() if email and same_id(address) == email]
+        if len(by_email) == 1:
+            return by_email[0]
+        # Where students share an address, only an id can tell them apart.
+        for wanted in filter(None, (sid, email)):
+            by_id = [s for s in by_email or self.emails if same_id(s) == wanted]
+            if len(by_id) == 1:
+                return by_id[0]
+        who = f"{email or 'An account with no email'} (student ID {sid or 'not set'})"
+        cause = "fits several students of" if by_email else "is not on"
+        raise UnknownStudent(
+            f"{who} {cause} the autograder's roster; ask your instructor to correct the roster, "
+            "rebuild the autograder and run it again."
+        )

@@ -1,0 +1,96 @@
+"""Gradescope's results.json. Students read it, so it holds no flag and no right answer."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from qteach.course.results import Note, Result, StepResult
+from qteach.exercise.handout import Policy
+from qteach.notebooks.template import Role, Template
+
+Results = dict[str, Any]
+
+_COMMON = {
+    "output_format": "text",
+    "test_output_format": "text",
+    "test_name_format": "text",
+    "stdout_visibility": "hidden",
+}
+_HEADINGS = {"problem": "Problems", "repair": "Repaired, and marked as if whole"}
+
+
+def marked(result: Result, templates: Sequence[Template], policy: Policy, heading: str) -> Results:
+    """Return a test for each graded cell, under `heading` and the grader's notes."""
+    tests = [
+        {"number": f"{exercise}.{place}", **test}
+        for exercise, template in enumerate(templates, 1)
+        for place, test in enumerate(_tests(result, template), 1)
+    ]
+    output = "\n\n".join([heading, *_notes(result.notes)])
+    visibility = "visible"
+    if policy is Policy.EXAM:
+        # Gradescope promises to hide tests, and says nothing of the text above them.
+        tests.append(_pointless("Notes from grading", output))
+        output = "Your work was received. Results appear when grades are published."
+        visibility = "after_published"
+    return {
+        **_COMMON,
+        "score": round(sum(test["score"] for test in tests), 10),
+        "output": output,
+        "visibility": visibility,
+        "tests": [{**test, "visibility": visibility} for test in tests],
+        "extra_data": {"marked": True},
+    }
+
+
+def not_marked(reason: str, notes: Sequence[Note] = ()) -> Results:
+    """Gradescope demands a score, so say beside the 0 that it is none, even in an exam."""
+    output = "\n\n".join([f"NOT MARKED: this 0 is not a grade. {reason}", *_notes(notes)])
+    test = {**_pointless("NOT MARKED", output), "status": "failed", "visibility": "visible"}
+    return {
+        **_COMMON,
+        "score": 0,
+        "output": output,
+        "visibility": "visible",
+        "tests": [test],
+        "extra_data": {"marked": False},
+    }
+
+
+def _tests(result: Result, template: Template) -> Iterator[dict[str, Any]]:
+    exercise = template.exercise_id
+    steps = result.steps.get(exercise, {})
+    missing = "No readable notebook of this exercise was found."
+    for part in template.parts.values():
+        if part.points is None:
+            continue
+        points = result.points[exercise][part.name]
+        if part.role is Role.CHECK:
+            yield {
+                "name": f"{exercise}: {part.step}",
+                "score": points,
+                "max_score": part.points,
+                "status": "passed" if steps and points == part.points else "failed",
+                "output": _verdict(steps[part.step]) if steps else missing,
+            }
+        elif points is None:
+            awaited = f"Awaiting marking by your instructor, out of {part.points:g}."
+            yield _pointless(f"{exercise}: {part.name} (awaiting marking)", awaited)
+        else:
+            blank = _pointless(f"{exercise}: {part.name}", "Not answered." if steps else missing)
+            yield {**blank, "status": "failed"}
+
+
+def _pointless(name: str, output: str) -> dict[str, Any]:
+    return {"name": name, "score": 0, "max_score": 0, "output": output}
+
+
+def _verdict(step: StepResult) -> str:
+    mistake = f" ({step.mistake})" if step.mistake else ""
+    read_as = f": read as {step.read_as}" if step.read_as else ""
+    return f"{step.outcome.label}{mistake}{read_as}. {step.message}".strip()
+
+
+def _notes(notes: Sequence[Note]) -> Iterator[str]:
+    for kind, heading in _HEADINGS.items():
+        if lines := [f"- {note}" for note in notes if note.kind == kind]:
+            yield "\n".join([f"{heading}:", *lines])
