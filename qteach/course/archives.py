@@ -1,6 +1,7 @@
 """Reading zip files from people: nothing is extracted, and an absurd one is refused at once."""
 
 import lzma
+import stat
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -29,6 +30,10 @@ class Member:
     @property
     def size(self) -> int:
         return self.info.file_size
+
+    @property
+    def is_link(self) -> bool:
+        return stat.S_ISLNK(self.info.external_attr >> 16)
 
     @property
     def modified(self) -> datetime | None:

@@ -1,0 +1,136 @@
+"""Everything that a student has sent for an assignment, kept in attempts/NAME/STUDENT/."""
+
+import hashlib
+import shutil
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, replace
+from itertools import count
+from pathlib import Path
+
+from qteach.course.submission import Sent
+from qteach.files import read_stored, write_stored
+
+FOLDER = "attempts"
+FORMAT = 1
+_INDEX = "attempts.json"
+# Clocks that tell when a file was copied or downloaded, not when it was submitted.
+ZIP_CLOCK, FOLDER_CLOCK = "zip", "folder"
+
+
+@dataclass(frozen=True)
+class Attempt:
+    """Two attempts can be put in `order` only if they have the same `clock`.
+
+    `timestamp` is the text for timestamp.txt. If `has_receipts`, the attempt's own timestamp.txt
+    and the like are to be believed.
+    """
+
+    clock: str
+    order: str
+    timestamp: str = ""
+    late: bool = False
+    has_receipts: bool = False
+    counts: bool = True
+    digest: str = ""
+    folder: str = ""
+
+    def is_after(self, other: "Attempt") -> bool:
+        return bool(self.clock) and self.clock == other.clock and self.order > other.order
+
+    def is_same(self, other: "Attempt") -> bool:
+        is_rough = {self.clock, other.clock} & {ZIP_CLOCK, FOLDER_CLOCK}
+        is_same_time = (self.clock, self.order) == (other.clock, other.order)
+        return self.digest == other.digest and bool(is_rough or is_same_time)
+
+
+class History:
+    """One student's attempts, oldest first. `placed` is the digest of what went to submitted/."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        index = folder / _INDEX
+        stored = read_stored(index, FORMAT) if index.exists() else {}
+        listed = [Attempt(**attempt) for attempt in stored.get("attempts", [])]
+        self.attempts = [attempt for attempt in listed if (folder / attempt.folder).is_dir()]
+        self.placed: str = stored.get("placed", "")
+        self._stored = (list(self.attempts), self.placed)
+
+    def find(self, attempt: Attempt) -> Attempt | None:
+        return next((a for a in reversed(self.attempts) if a.clock and a.is_same(attempt)), None)
+
+    def add(self, attempt: Attempt, files: Mapping[str, bytes]) -> Attempt:
+        attempt = replace(attempt, folder=self._free_name(""))
+        write_tree(self.folder / attempt.folder, files)
+        self._insert(attempt)
+        return attempt
+
+    def meet_again(self, known: Attempt, again: Attempt) -> Attempt:
+        """Take in what a second download adds: a time zone, an extension, a return to old work."""
+        updated = known
+        if again.clock == known.clock:
+            timestamp = again.timestamp or known.timestamp
+            updated = replace(known, timestamp=timestamp, late=again.late, counts=again.counts)
+        self.attempts[self.attempts.index(known)] = updated
+        if again.clock == ZIP_CLOCK and again.is_after(known):
+            is_overtaken = any(attempt.is_after(known) for attempt in self.attempts)
+            place = self.attempts.index(updated)
+            updated = self.attempts[place] = replace(updated, order=again.order)
+            if is_overtaken:
+                self._insert(self.attempts.pop(place))
+        return updated
+
+    def keep_by_hand(self, folder: Path, place: int) -> Attempt:
+        """Copy a folder of submitted/ that someone else has filled or edited."""
+        attempt = Attempt("", "", has_receipts=True, folder=self._free_name("-by-hand"))
+        shutil.copytree(folder, self.folder / attempt.folder, symlinks=True)
+        self.attempts.insert(place, attempt)
+        return attempt
+
+    def files_of(self, attempt: Attempt) -> dict[str, bytes]:
+        return Sent.read([self.folder / attempt.folder]).files
+
+    def write(self) -> None:
+        if (self.attempts, self.placed) != self._stored:
+            content = {"placed": self.placed, "attempts": [asdict(a) for a in self.attempts]}
+            write_stored(self.folder / _INDEX, FORMAT, content)
+
+    def _insert(self, attempt: Attempt) -> None:
+        later = (place for place, other in enumerate(self.attempts) if other.is_after(attempt))
+        self.attempts.insert(next(later, len(self.attempts)), attempt)
+
+    def _free_name(self, ending: str) -> str:
+        names = (f"{number}{ending}" for number in count(len(self.attempts) + 1))
+        return next(name for name in names if not (self.folder / name).exists())
+
+
+def digest_of(files: Mapping[str, bytes]) -> str:
+    digest = hashlib.sha256()
+    for name in sorted(files):
+        digest.update(f"{name!a}:{len(files[name])}:".encode())
+        digest.update(files[name])
+    return digest.hexdigest()
+
+
+def write_tree(folder: Path, files: Mapping[str, bytes]) -> None:
+    """Make `folder` hold just these files. A full disk leaves it as it was."""
+    draft = folder.with_name(f".{folder.name}.part")
+    if draft.exists():
+        shutil.rmtree(draft)
+    draft.mkdir(parents=True)
+    try:
+        for name, content in files.items():
+            if "/" in name:
+                (draft / name).parent.mkdir(parents=True, exist_ok=True)
+            (draft / name).write_bytes(content)
+        remove_tree(folder)
+        draft.rename(folder)
+    except BaseException:
+        shutil.rmtree(draft, ignore_errors=True)
+        raise
+
+
+def remove_tree(folder: Path) -> None:
+    if folder.is_symlink():
+        folder.unlink()
+    elif folder.exists():
+        shutil.rmtree(folder)

@@ -1,0 +1,186 @@
+"""Taking a class's work into submitted/. The caller holds the course's lock."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field, replace
+from datetime import tzinfo
+from pathlib import Path
+
+from qteach.course import attempts
+from qteach.course.attempts import History, digest_of, remove_tree, write_tree
+from qteach.course.deliveries import (
+    UTC_CLOCK,
+    Delivery,
+    Post,
+    read_time,
+    sort_uploads,
+    timestamp_text,
+)
+from qteach.course.folder import Course
+from qteach.course.frozen import assignment_names
+from qteach.course.latest_work import LATE_FILE, LatestWork
+from qteach.course.roster import students_of
+from qteach.course.submission import MAX_BYTES, MAX_FILES, TIMESTAMP_FILE, Sent, read_templates
+from qteach.course.unmatched import Stray, Unmatched
+from qteach.course.uploads import Tree, content_of, file_upload, uploads_in
+from qteach.errors import QteachError
+from qteach.exercise.seating import same_id
+
+
+@dataclass
+class Collected:
+    """Lists of students, with `notes` on those who need a look."""
+
+    new: list[str] = field(default_factory=list)
+    updated: list[str] = field(default_factory=list)
+    unchanged: list[str] = field(default_factory=list)
+    late: list[str] = field(default_factory=list)
+    missing: list[str] = field(default_factory=list)
+    notes: dict[str, list[str]] = field(default_factory=lambda: defaultdict(list))
+    strays: list[Stray] = field(default_factory=list)
+    remarks: list[str] = field(default_factory=list)
+
+
+def collect(course: Course, name: str, source: Path, zone: tzinfo | None = None) -> Collected:
+    """Collect from a zip or a folder. `zone` is that of Blackboard's times."""
+    collector = Collector(course, name)
+    place = source.resolve()
+    ours = (course.directory.submitted_directory, attempts.FOLDER)
+    if course.root.is_relative_to(place) or (
+        place.is_dir() and any(place.is_relative_to(course.root / folder) for folder in ours)
+    ):
+        raise QteachError(f"{source} is the course's own; give the zip or folder that came in.")
+    with uploads_in(source) as uploads:
+        if not uploads:
+            raise QteachError(f"{source} holds no files; download the submissions again.")
+        owner = place.name if place.is_dir() else source.stem
+        if owner != name and any(same_id(s.id) == same_id(owner) for s in collector.students):
+            inside = [replace(upload, name=f"{owner}/{upload.name}") for upload in uploads]
+            uploads = inside if place.is_dir() else [file_upload(place, source.name)]
+        others = [other for other in assignment_names(course.root) if other != name]
+        return collector.take(sort_uploads(uploads, collector.students, name, others, zone))
+
+
+class Collector:
+    """Works through one student at a time, so that a large class is never in memory."""
+
+    def __init__(self, course: Course, name: str) -> None:
+        self._course, self._name = course, name
+        self._templates = read_templates(course.assignment(name), course.path("release", name))
+        ours = {template.exercise_id for template in self._templates}
+        released = sorted(course.path("release", name).glob("*.ipynb"))
+        self._others = [path.name for path in released if path.stem not in ours]
+        self._unmatched = Unmatched(course.root, name)
+        self._result = Collected()
+        self._untimed = 0
+        self.students = students_of(course)
+        # The grader reads submitted/Sample01 as sample01's too.
+        self._folders: dict[str, list[Path]] = defaultdict(list)
+        for found in course.students_in("submitted", name):
+            self._folders[same_id(found)].append(course.path("submitted", name, found))
+
+    def take(self, post: Post) -> Collected:
+        result = self._result
+        for student, deliveries in sorted(post.deliveries.items()):
+            self._take_student(student, deliveries)
+        result.strays = [self._unmatched.keep(upload, cause) for upload, cause in post.strays]
+        result.remarks = list(post.remarks)
+        if self._untimed:
+            result.remarks.append(
+                f"Blackboard's time zone is not known, so {self._untimed:,} of the submissions "
+                "have no time and cannot be late; collect again with, say, "
+                "--timezone America/Chicago."
+            )
+        result.missing = [
+            student.id
+            for student in self.students
+            if student.id not in post.deliveries and not self._folders[same_id(student.id)]
+        ]
+        return result
+
+    def _take_student(self, student: str, deliveries: list[Delivery]) -> None:
+        history = History(self._course.root / attempts.FOLDER / self._name / student)
+        before = [replace(attempt, order="") for attempt in history.attempts]
+        notes: list[str] = []
+        arrived = [self._store(history, delivery, notes) for delivery in deliveries]
+        folders = self._folders[same_id(student)]
+        present = Sent.read(folders).files
+        files = present
+        if not present or before != [replace(attempt, order="") for attempt in history.attempts]:
+            if present and digest_of(present) != history.placed:
+                notes += self._keep_by_hand(history, folders, {a.folder for a in before})
+            work = LatestWork(self._templates, self._others)
+            for attempt in history.attempts:
+                if attempt.counts:
+                    work.take(attempt, history.files_of(attempt))
+            files, doubts = work.finish()
+            notes += doubts
+            history.placed = digest_of(files)
+        if files != present:
+            target = self._course.path("submitted", self._name, student)
+            write_tree(target, files)
+            for folder in folders:
+                if not folder.samefile(target):
+                    remove_tree(folder)
+        history.write()
+
+        latest = [attempt for attempt in history.attempts if attempt.clock][-1]
+        if latest.folder not in arrived:
+            notes.append(
+                "what was collected before is later, and still counts; "
+                f"this is in {self._shown(history.folder / arrived[-1])}"
+            )
+        self._untimed += latest.clock == "blackboard" and not latest.timestamp
+        result = self._result
+        changed = result.updated if present else result.new
+        (result.unchanged if files == present else changed).append(student)
+        if LATE_FILE in files:
+            result.late.append(student)
+        if notes:
+            result.notes[student] = list(dict.fromkeys(notes))
+
+    def _store(self, history: History, delivery: Delivery, notes: list[str]) -> str:
+        """Put an attempt in the history unless it is there, and return its folder's name."""
+        notes += delivery.notes
+        tree, room = Tree(), MAX_BYTES
+        # Notebooks first, so that a heap of data cannot crowd them out.
+        files = sorted(delivery.files, key=lambda file: (".ipynb" not in file[0].lower(), file[0]))
+        for name, upload in files[:MAX_FILES]:
+            content, fault = content_of(upload, room)
+            room -= len(content)
+            if fault:
+                notes.append(f"{name} {fault}")
+                tree.add(f"{name}.unread", f"The file {fault}.\n".encode())
+            else:
+                tree.add(name, content)
+                self._unmatched.forget(upload, content)
+        if files[MAX_FILES:]:
+            notes.append(f"files past the first {MAX_FILES:,} were not collected")
+        attempt = replace(delivery.attempt, digest=digest_of(tree.files))
+        if known := history.find(attempt):
+            return history.meet_again(known, attempt).folder
+        return history.add(attempt, tree.files).folder
+
+    def _keep_by_hand(self, history: History, folders: list[Path], known: set[str]) -> list[str]:
+        """What someone put in submitted/ ranks above the attempts that were known by then."""
+        notes = []
+        for folder in folders:
+            places = [p + 1 for p, old in enumerate(history.attempts) if old.folder in known]
+            # It may be from `nbgrader collect`, and later than what arrives now.
+            stamp = folder / TIMESTAMP_FILE
+            if not known and stamp.is_file() and (time := read_time(stamp.read_bytes())):
+                order = timestamp_text(time)
+                places = [
+                    place + 1
+                    for place, new in enumerate(history.attempts)
+                    if new.clock == UTC_CLOCK and new.order <= order
+                ]
+            kept = history.keep_by_hand(folder, max(places, default=0))
+            notes.append(
+                f"what was in {self._shown(folder)} is kept in "
+                f"{self._shown(history.folder / kept.folder)}"
+            )
+        return notes
+
+    def _shown(self, path: Path) -> str:
+        root = self._course.root
+        return (path.relative_to(root) if path.is_relative_to(root) else path).as_posix()

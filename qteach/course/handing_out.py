@@ -1,0 +1,41 @@
+"""What students receive. The caller holds the course's lock."""
+
+import io
+import zipfile
+from pathlib import Path
+
+from qteach.course import archives
+from qteach.course.folder import Course
+from qteach.course.roster import seat_everyone
+from qteach.course.submission import read_templates
+from qteach.errors import QteachError
+from qteach.files import write_whole
+
+
+def prepare(course: Course, name: str) -> Path:
+    """Return release/NAME, once it is whole and has numbers for everyone on the roster."""
+    assignment, release = course.assignment(name), course.path("release", name)
+    read_templates(assignment, release)
+    if not (side_file := release / assignment.handout_name).is_file():
+        raise QteachError(
+            f"{side_file} is missing; repeat the `qteach assign` command, "
+            "which restores it with the same numbers."
+        )
+    seat_everyone(course)  # nbgrader's own tools may have added students
+    return release
+
+
+def write_zip(release: Path, name: str, target: Path) -> list[str]:
+    """Zip `release` as a folder called `name`, and return the names of its files."""
+    if target.resolve().is_relative_to(release.resolve()):
+        raise QteachError(f"{target} is in the folder that is being zipped; give another place.")
+    if target.suffix.lower() != ".zip":
+        raise QteachError(f"{target} is not a name for a zip; give one that ends in .zip.")
+    found = (path.relative_to(release).as_posix() for path in release.rglob("*") if path.is_file())
+    files = sorted(file for file in found if not archives.is_litter(file))
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED, strict_timestamps=False) as archive:
+        for file in files:
+            archive.write(release / file, f"{name}/{file}")
+    write_whole(target, packed.getvalue())
+    return files

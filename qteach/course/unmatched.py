@@ -1,0 +1,68 @@
+"""Files that could not be matched to a student, kept in unmatched/NAME/."""
+
+import os
+import re
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import chain, count
+from pathlib import Path
+
+from qteach.course.submission import MAX_BYTES
+from qteach.course.uploads import Upload, content_of, safe_path, with_number
+from qteach.files import write_whole
+from qteach.notebooks import parsing
+
+FOLDER = "unmatched"
+_TYPED_ID = re.compile(r"""^student_id\s*=\s*["']([^"'\n]{1,60})["']""", re.MULTILINE)
+
+
+@dataclass(frozen=True)
+class Stray:
+    """`remark` is a hint at its owner, or why it could not be kept."""
+
+    name: str
+    cause: str
+    remark: str
+
+
+class Unmatched:
+    def __init__(self, root: Path, name: str) -> None:
+        self._folder = root / FOLDER / name
+        self._was_used = self._folder.is_dir()
+
+    def keep(self, upload: Upload, cause: str) -> Stray:
+        content, fault = content_of(upload, MAX_BYTES)
+        if fault:
+            return Stray(upload.name, cause, f"not copied: it {fault}")
+        name = safe_path(upload.name)
+        if any(parent.is_file() for parent in (self._folder / name).parents):
+            name = safe_path(name.replace("/", "_"))
+        for free in chain([name], (with_number(name, number) for number in count(2))):
+            path = self._folder / free
+            if not os.path.lexists(path):
+                write_whole(path, content)
+            if _holds(path, content):
+                break
+        return Stray(upload.name, cause, _hint(content))
+
+    def forget(self, upload: Upload, content: bytes) -> None:
+        """Remove our copy of a file whose owner is known now."""
+        if not self._was_used or (upload.path and self._folder in upload.path.resolve().parents):
+            return
+        path = self._folder / safe_path(upload.name)
+        if _holds(path, content):
+            path.unlink()
+            with suppress(OSError):
+                os.removedirs(path.parent)
+
+
+def _holds(path: Path, content: bytes) -> bool:
+    return path.is_file() and path.read_bytes() == content
+
+
+def _hint(content: bytes) -> str:
+    with suppress(parsing.NotANotebook):
+        for cell in parsing.parse(content).cells:
+            if found := _TYPED_ID.search(cell.source):
+                return f"the id typed in it is {found[1]}"
+    return ""
