@@ -1,5 +1,7 @@
 """Commands that set a course up and hand work out."""
 
+import sys
+from datetime import date
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -8,10 +10,10 @@ import typer
 from qteach.cli.shared import AsJson, Name, changing, note, print_json, print_table, say, shown
 from qteach.course import assigning
 from qteach.course.creation import create_course
-from qteach.course.dates import parse_due
+from qteach.course.dates import describe_due, parse_due
 from qteach.course.folder import Course
-from qteach.course.roster import Student, enrol, find_student, seat_everyone, students_of
-from qteach.course.roster_file import read_roster
+from qteach.course.roster import enrol, find_student, seat_everyone, students_of
+from qteach.course.roster_file import Roster, read_roster
 from qteach.exercise.handout import Policy
 from qteach.marking.display import counted, show_value
 from qteach.marking.question import Key
@@ -19,31 +21,39 @@ from qteach.marking.question import Key
 commands = typer.Typer()
 
 _ROSTER_COLUMNS = ("id", "first_name", "last_name", "email")
+Encoding = Annotated[
+    str | None,
+    typer.Option(metavar="NAME", help="The file's encoding if it is not Unicode, such as cp1250."),
+]
 
 
 @commands.command(epilog="Example: qteach init queueing-101 --roster class.csv")
 def init(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="A new or an nbgrader course.")],
     roster: Annotated[Path | None, typer.Option(metavar="FILE", help="The class list.")] = None,
+    encoding: Encoding = None,
 ) -> None:
     """Make a course folder, or add qteach to an nbgrader course."""
-    students = read_roster(roster) if roster else []
+    # A bad roster is refused before anything is made.
+    listed = read_roster(roster, encoding=encoding) if roster else Roster()
     with changing(create_course(folder)) as course:
-        _enrol(course, students)
+        if roster and (enrolled := students_of(course)):
+            listed = read_roster(roster, enrolled, encoding)
+        _enrol(course, listed)
     say(f"The course is in {folder}. There, try: qteach assign hw1 littles-law tool-crib")
 
 
 @commands.command(epilog="Example: qteach roster late-joiners.csv")
 def roster(
     file: Annotated[Path | None, typer.Argument(help="Add the students in this file.")] = None,
+    encoding: Encoding = None,
     as_json: AsJson = False,
 ) -> None:
     """List the class, or add to it. Nobody is removed and nobody's numbers change."""
     course = Course.find()
     if file:
-        students = read_roster(file)
         with changing(course):
-            _enrol(course, students)
+            _enrol(course, read_roster(file, students_of(course), encoding))
     rows = [[getattr(s, column) for column in _ROSTER_COLUMNS] for s in students_of(course)]
     if as_json:
         print_json([dict(zip(_ROSTER_COLUMNS, row, strict=True)) for row in rows])
@@ -51,8 +61,10 @@ def roster(
         print_table(_ROSTER_COLUMNS, rows)
 
 
-def _enrol(course: Course, students: list[Student]) -> None:
-    added = enrol(course, students)
+def _enrol(course: Course, listed: Roster) -> None:
+    added = enrol(course, listed.students)
+    for text in listed.notes:
+        note(text)
     note(f"Added {counted(len(added), 'student')}; the class has {len(students_of(course))}.")
     for assignment in seat_everyone(course):
         handout = course.path("release", assignment.name) / assignment.handout_name
@@ -68,7 +80,9 @@ def assign(
     policy: Annotated[
         Policy, typer.Option(case_sensitive=False, help="What students may check.")
     ] = Policy.HOMEWORK,
-    due: Annotated[str | None, typer.Option(metavar="WHEN", help="The due date.")] = None,
+    due: Annotated[
+        str | None, typer.Option(metavar="WHEN", help='Such as "1 March 2027 5pm CET".')
+    ] = None,
     textbook: Annotated[
         bool, typer.Option("--textbook", help="Give everyone the textbook numbers.")
     ] = False,
@@ -79,7 +93,8 @@ def assign(
 ) -> None:
     """Draw each student's numbers and write the notebooks to release/NAME."""
     course = Course.find()
-    deadline = parse_due(due) if due is not None else None
+    ask = _ask_which_day if sys.stdin and sys.stdin.isatty() else None
+    deadline = parse_due(due, ask) if due is not None else None
     with changing(course):
         assignment, is_new = assigning.assign(
             course, name, exercises, policy, textbook=textbook, replace=replace
@@ -98,8 +113,15 @@ def assign(
     else:
         say(f"{name} is already assigned; its numbers and grades stay as they are.")
     if deadline:
-        say(f"Due {deadline:%A %d %B %Y, %H:%M} UTC.")
+        say(f"Due {describe_due(deadline)}.")
     say(f"Hand out everything in {shown(course.path('release', name))}.")
+
+
+def _ask_which_day(first: date, second: date) -> date:
+    question = f"Is that (1) {first.day} {first:%B %Y} or (2) {second.day} {second:%B %Y}?"
+    while (reply := typer.prompt(f"{question} Type 1 or 2", err=True).strip()) not in ("1", "2"):
+        pass
+    return first if reply == "1" else second
 
 
 @commands.command(epilog="Example: qteach show hw1 sample-right")

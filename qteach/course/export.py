@@ -1,27 +1,159 @@
-"""Grades as a CSV file."""
+"""Grades as a new file: a plain CSV, or one that an LMS can import."""
 
 import csv
 import io
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from decimal import ROUND_HALF_UP, Decimal
+from typing import Any
 
 from qteach.course.folder import Course
-from qteach.course.scores import read_scores
+from qteach.course.frozen import assignment_names
+from qteach.course.lms import Format
+from qteach.course.roster import Student
+from qteach.course.scores import Scores, read_scores
+from qteach.errors import QteachError
+from qteach.exercise.seating import same_id
+
+# Moodle refuses a worksheet without this column.
+_MODIFIED = "Last modified (grade)"
 
 
-def grades_csv(course: Course, name: str) -> str:
-    """Return one row a student. No submission is a blank, not a zero."""
-    exercises = course.assignment(name).exercise_ids
+@dataclass(frozen=True)
+class Export:
+    """A file's bytes, and what the instructor should know before uploading it."""
+
+    content: bytes
+    notes: list[str]
+
+
+@dataclass(frozen=True)
+class Grades:
+    """An assignment's scores. `ungraded` have handed in work that has no marks yet."""
+
+    name: str
+    exercises: list[str]
+    scores: Scores
+    ungraded: set[str]
+
+    def status(self, student: Student) -> str:
+        if work := self.scores.submissions.get(student.id):
+            return "awaits marking" if work.awaits_marking else "graded"
+        return "not graded" if student.id in self.ungraded else "no submission"
+
+    def final(self, student: Student, points: float) -> str:
+        """Return a finished grade out of `points`, or "" if there is none."""
+        if self.status(student) != "graded":
+            return ""
+        if not (out_of := self.scores.out_of()):
+            raise QteachError(f"{self.name} has no points to scale; export it as plain CSV.")
+        return written(self.scores.submissions[student.id].total * points / out_of, 2)
+
+    def warnings(self, for_lms: bool) -> list[str]:
+        waiting = [s.id for s in self.scores.students if self.status(s) == "awaits marking"]
+        effect = "no grade is written" if for_lms else "the score is incomplete"
+        return [
+            *listing(f"Handed in but not graded; run `qteach grade {self.name}`", self.ungraded),
+            *listing(f"Waiting to be marked by hand, so {effect}", waiting),
+        ]
+
+
+def read_grades(course: Course, name: str) -> Grades:
+    """Return the grades of a qteach assignment, or of one that nbgrader made."""
+    has_source = name.strip("./") and course.path("source", name).is_dir()
+    is_nbgraders = has_source and name not in assignment_names(course.root)
+    order = [] if is_nbgraders else course.assignment(name).exercise_ids
     scores = read_scores(course, name)
+    exercises = list(dict.fromkeys([*order, *(notebook for notebook, _ in scores.possible)]))
+    ids = {same_id(student.id): student.id for student in scores.students}
+    handed_in = {ids.get(same_id(f), f) for f in course.students_in("submitted", name)}
+    return Grades(name, exercises, scores, handed_in - scores.submissions.keys())
+
+
+def new_file(
+    grades: Grades, form: Format, heading: str | None = None, points: float | None = None
+) -> Export:
+    """Return one row a student. No submission is a blank, not a zero."""
+    if form is Format.CSV:
+        return Export(_csv(_plain_rows(grades)), grades.warnings(for_lms=False))
+    heading, points = heading or grades.name, points or grades.scores.out_of()
+    students, top = grades.scores.students, written(points)
+    marked = [(student, grades.final(student, points)) for student in students]
+    rows: list[Sequence[str]]
+    if form is Format.CANVAS:
+        rows = [
+            ["Student", "ID", "SIS User ID", "SIS Login ID", "Section", heading],
+            ["    Points Possible", "", "", "", "", top],
+            *([_sortable(s), s.lms_user_id, "", s.id, "", grade] for s, grade in marked),
+        ]
+        advice = "Canvas offers to create the assignment unless one has exactly that title"
+    elif form is Format.BLACKBOARD:
+        rows = [
+            ["Last Name", "First Name", "Username", heading],
+            *([s.last_name, s.first_name, s.id, grade] for s, grade in marked),
+        ]
+        advice = "Blackboard adds it as a new text column"
+    elif students and all(student.lms_user_id for student in students):
+        heading = "Grade"
+        rows = [
+            ["Identifier", "Full name", "Email address", "Grade", "Maximum Grade", _MODIFIED],
+            *([f"Participant {s.lms_user_id}", s.name, s.email, g, top, "-"] for s, g in marked),
+        ]
+        advice = "Moodle does not scale it, and knows these participants in one assignment only"
+    else:
+        rows = [
+            ["Username", "Full name", "Email address", heading],
+            *([s.id, s.name, s.email, grade] for s, grade in marked),
+        ]
+        advice = "import it in Moodle's gradebook, which does not scale it"
+    told = f"{heading!r} is out of {top}; {advice}. To fill an existing column, use --into."
+    quoting = csv.QUOTE_ALL if form is Format.BLACKBOARD else csv.QUOTE_MINIMAL
+    return Export(_csv(rows, quoting), [told, *grades.warnings(for_lms=True)])
+
+
+def written(number: float, places: int = 6) -> str:
+    """Round half up, as people do, and drop trailing zeros."""
+    rounded = Decimal(f"{number:.9f}").quantize(Decimal(10) ** -places, ROUND_HALF_UP)
+    return f"{rounded:f}".rstrip("0").rstrip(".")
+
+
+def listing(heading: str, items: Iterable[str]) -> list[str]:
+    """Return one note that names all of `items`, or none if there are none."""
+    names = sorted(items)
+    return [f"{heading} ({len(names)}): {'; '.join(names)}."] if names else []
+
+
+def _plain_rows(grades: Grades) -> list[Sequence[str]]:
+    who = ["id", "first_name", "last_name", "email"]
+    rows: list[Sequence[str]] = [
+        [*who, "score", "max_score", *grades.exercises, "late_penalty", "status"]
+    ]
+    out_of = written(grades.scores.out_of())
+    for student in grades.scores.students:
+        total, parts = "", [""] * (len(grades.exercises) + 1)
+        if work := grades.scores.submissions.get(student.id):
+            total = written(work.total)
+            numbers = [*map(work.points, grades.exercises), max(0.0, work.points() - work.total)]
+            parts = [written(number) for number in numbers]
+        details = [getattr(student, column) for column in who]
+        rows.append([*details, total, out_of, *parts, grades.status(student)])
+    return rows
+
+
+def _sortable(student: Student) -> str:
+    return ", ".join(filter(None, (student.last_name, student.first_name))) or student.id
+
+
+def _csv(rows: Iterable[Sequence[str]], quoting: Any = csv.QUOTE_MINIMAL) -> bytes:
     text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(["id", "first_name", "last_name", "email", "score", "max_score", *exercises])
-    for student in scores.students:
-        work = scores.submissions.get(student.id)
-        who = map(_as_text, (student.id, student.first_name, student.last_name, student.email))
-        parts = [f"{work.points(exercise):g}" if work else "" for exercise in exercises]
-        writer.writerow([*who, f"{work.total:g}" if work else "", f"{scores.out_of():g}", *parts])
-    return text.getvalue()
+    writer = csv.writer(text, lineterminator="\n", quoting=quoting)
+    writer.writerows(map(_as_text, row) for row in rows)
+    return text.getvalue().encode()
 
 
 def _as_text(cell: str) -> str:
     """Keep a spreadsheet from running a name as a formula."""
-    return f"'{cell}" if cell.startswith(("=", "+", "-", "@", "\t", "\r")) else cell
+    cell = cell.replace("\r", " ")
+    is_formula = cell.lstrip().startswith(("=", "+", "-", "@")) or cell.startswith("\t")
+    return f"'{cell}" if is_formula and not re.fullmatch(r"-[\d.]*", cell) else cell

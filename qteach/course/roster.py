@@ -54,6 +54,11 @@ def enrol(course: Course, students: Sequence[Student]) -> list[Student]:
     added = []
     with course.gradebook() as gradebook:
         rows = {same_id(row.id): row for row in gradebook.db.query(api.Student)}
+        # An LMS number names one student, so whoever had it before gives it up.
+        numbers = {student.lms_user_id: same_id(student.id) for student in students}
+        for key, holder in rows.items():
+            if holder.lms_user_id and numbers.get(holder.lms_user_id, key) != key:
+                holder.lms_user_id = None
         for student in students:
             if (row := rows.get(same_id(student.id))) is None:
                 row = api.Student(id=student.id)

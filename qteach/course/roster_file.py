@@ -1,36 +1,161 @@
-"""Reading a roster file."""
+"""The students that a roster or an LMS's gradebook file lists."""
 
-import csv
+import re
+from dataclasses import dataclass, field
 from pathlib import Path
 
+from qteach.course.decoding import foreign_words
+from qteach.course.lms import Format, Layout, is_remark, read_layout
+from qteach.course.matching import Listed, match
 from qteach.course.names import folder_name_fault
 from qteach.course.roster import Student
+from qteach.course.tables import Row, Table
 from qteach.errors import QteachError
 from qteach.exercise.seating import same_id
 
+_ROUNDED = re.compile(r"\d[.,]\d+E\+\d+|\dE\+\d+", re.IGNORECASE)
+_SHOWN = 5
 
-def read_roster(path: Path) -> list[Student]:
-    """Return the students in a CSV file with the columns id, first_name, last_name, email."""
-    if not path.is_file():
-        raise QteachError(f"There is no file {path}; check the path.")
-    try:
-        header, *rows = csv.reader(path.read_text("utf-8-sig").splitlines() or [""])
-    except (UnicodeDecodeError, csv.Error):
-        raise QteachError(f"{path} is not a UTF-8 CSV file; save it as one.") from None
-    columns = [name.strip().lower() for name in header]
-    if "id" not in columns:
-        raise QteachError(f"{path} has no id column; start it with id,first_name,last_name,email.")
-    students: dict[str, Student] = {}
-    for number, row in enumerate(rows, 2):
-        if not any(cell.strip() for cell in row):
-            continue
-        cells = dict(zip(columns, (cell.strip() for cell in row), strict=False))
-        student = Student(*(cells.get(c, "") for c in ("id", "first_name", "last_name", "email")))
-        if fault := folder_name_fault(student.id):
+
+@dataclass
+class Roster:
+    """Students ready to enrol, and what the instructor should know about how they were read."""
+
+    students: list[Student] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+
+def read_roster(
+    path: Path, enrolled: list[Student] | None = None, encoding: str | None = None
+) -> Roster:
+    """Read a class list. Those who are `enrolled` already keep the id that they have."""
+    layout = read_layout(path, encoding)
+    table, listed = layout.table, listed_in(layout)
+    if not listed:
+        raise QteachError(f"{path} lists no students; add a row for each under the header.")
+    roster = Roster(notes=_reading_notes(table))
+    roster.notes += [
+        f"{table.place(row)} was skipped as a remark." for row in filter(is_remark, table.rows)
+    ]
+    ids = [table.header[place] for place in _id_columns(layout, table.rows)]
+    if len(ids) > 1 and layout.lms is Format.CSV and not layout.columns["login"]:
+        roster.notes.append(f"Ids come from the column {ids[0]!r}, not from {ids[1]!r}.")
+    taken = {same_id(student.id): student for student in enrolled or []}
+    rows: dict[str, Row] = {}
+    kept = []
+    for entry, known in zip(listed, match(listed, enrolled or [], by_name=True), strict=True):
+        student = _merged(entry.student, known) if known else entry.student
+        key, place = same_id(student.id), table.place(entry.row)
+        if not known:
+            _check_id(entry, table)
+        if key in rows or (not known and key in taken):
+            other = f"row {rows[key].number}" if key in rows else "an enrolled student"
+            if entry.is_from_email:
+                raise QteachError(
+                    f"{place}: {student.email} gives the id {student.id!r}, which {other} has "
+                    "too; add a Username column that tells them apart."
+                )
             raise QteachError(
-                f"{path}, row {number}: the id {student.id!r} cannot be a folder name, as {fault}."
+                f"{place}: the id {student.id!r} is there twice (see {other}; letter case and "
+                "spaces do not count); remove or change one."
             )
-        if same_id(student.id) in students:
-            raise QteachError(f"{path}, row {number}: the id {student.id!r} is there twice.")
-        students[same_id(student.id)] = student
-    return list(students.values())
+        if known and key != same_id(entry.student.id):
+            kept.append(f"{entry.student.id or entry.student.name} is {known.id}")
+        elif not known and layout.columns["login"] and not layout.cell(entry.row, "login"):
+            roster.notes.append(f"{place} has no login, so the id is {student.id}.")
+        rows[key] = entry.row
+        roster.students.append(student)
+    if kept:
+        more = f" and {len(kept) - _SHOWN} more" if len(kept) > _SHOWN else ""
+        roster.notes.append(
+            f"Enrolled already, under another id: {', '.join(kept[:_SHOWN])}{more}."
+        )
+    new = [entry for entry in listed if entry.is_from_email and same_id(entry.student.id) in rows]
+    if example := next((e.student for e in new if same_id(e.student.id) not in taken), None):
+        roster.notes.append(f"Ids come from email addresses: {example.email} is {example.id}.")
+    return roster
+
+
+def listed_in(layout: Layout) -> list[Listed]:
+    """Return who each row is about. An id is "" where the row gives none."""
+    rows = layout.student_rows()
+    has_logins = any(layout.cell(row, "login") for row in rows)
+    has_ids = any(layout.cell(row, "id") for row in rows)
+    has_emails = any(layout.cell(row, "email") for row in rows)
+    # Moodle's "ID number" is optional and no login, so the email is the better source there.
+    from_email = has_emails and not has_logins and (layout.lms is Format.MOODLE or not has_ids)
+    ids = _id_columns(layout, rows)
+    listed = []
+    for row in rows:
+        email = layout.cell(row, "email").removeprefix("mailto:")
+        login = layout.cell(row, "login")
+        if from_email:
+            student_id = email.partition("@")[0].lower()
+        elif layout.lms is Format.CANVAS:
+            student_id = login or layout.cell(row, "id")
+        else:
+            student_id = login or row[ids[0] if ids else None]
+        student = Student(student_id, *_names(layout, row), email, layout.lms_user_id(row))
+        aliases = [row[place] for place in ids if place != layout.lms_column and row[place]]
+        listed.append(Listed(row, student, aliases, from_email))
+    return listed
+
+
+def _id_columns(layout: Layout, rows: list[Row]) -> list[int]:
+    return [place for place in layout.columns["id"] if any(row[place] for row in rows)]
+
+
+def _names(layout: Layout, row: Row) -> tuple[str, str]:
+    first, last, whole = (layout.cell(row, role) for role in ("first", "last", "name"))
+    if first or last:
+        return first or whole.removesuffix(last).strip(), last
+    if "," in whole:
+        last, _, first = whole.partition(",")
+        return first.strip(), last.strip()
+    first, _, last = whole.rpartition(" ")
+    return first, last
+
+
+def _merged(new: Student, known: Student) -> Student:
+    # Splitting a full name is a guess, so it does not replace the same name split properly.
+    named = known if new.name == known.name else new
+    return Student(known.id, named.first_name, named.last_name, new.email, new.lms_user_id)
+
+
+def _check_id(entry: Listed, table: Table) -> None:
+    student_id, place = entry.student.id, table.place(entry.row)
+    if not any(map(str.isalnum, student_id)):
+        who = entry.student.name or next(filter(None, entry.row.cells))
+        raise QteachError(
+            f"{place}: {who[:60]!r} has no id, username or usable email; fill one in or remove "
+            "the row."
+        )
+    if _ROUNDED.fullmatch(student_id):
+        raise QteachError(
+            f"{place}: a spreadsheet has rounded the id to {student_id}; format the column as "
+            "text and enter the ids again."
+        )
+    if fault := folder_name_fault(student_id):
+        raise QteachError(
+            f"{place}: the id {student_id[:60]!r} cannot be a folder name, as {fault}; change it."
+        )
+    if table.decoded and table.decoded.is_guess and not student_id.isascii():
+        raise QteachError(
+            f"{place}: the file is not Unicode, so the id may or may not be {student_id!r}; save "
+            f"it as CSV UTF-8, or name its encoding, as in --encoding {table.decoded.encoding}."
+        )
+
+
+def _reading_notes(table: Table) -> list[str]:
+    if table.decoded and table.decoded.is_guess:
+        words = ", ".join(foreign_words(table.decoded.text)[:_SHOWN]) or "punctuation"
+        return [
+            f"{table.path} is not Unicode and was read as {table.decoded.encoding}, which gives "
+            f"{words}. If that is misspelt, run `qteach roster FILE --encoding NAME`."
+        ]
+    if len(table.sheets) > 1:
+        return [
+            f"Only the sheet {table.sheets[0]!r} was read. For {table.sheets[1]!r}, save the "
+            "workbook with that sheet showing and run `qteach roster FILE`."
+        ]
+    return []

@@ -1,0 +1,127 @@
+"""Filling an assignment's column in a gradebook file that an LMS wrote."""
+
+import re
+from itertools import chain
+from pathlib import Path
+
+from qteach.course.export import Export, Grades, listing, written
+from qteach.course.grade_columns import GradeColumn, choose_column
+from qteach.course.lms import Format, Layout, read_layout
+from qteach.course.matching import Listed, match
+from qteach.course.roster import Student
+from qteach.course.roster_file import listed_in
+from qteach.course.tables import Row
+from qteach.errors import QteachError
+from qteach.marking.display import counted
+
+MAX_POINTS = 1_000_000
+_EXCUSED = ("ex", "excused", "exempt", "n/a")
+
+
+def fill_file(
+    grades: Grades,
+    path: Path,
+    form: Format | None = None,
+    heading: str | None = None,
+    points: float | None = None,
+) -> Export:
+    """Return the file at `path` with finished grades written in, and no other change."""
+    layout = _read_lms_file(path, form)
+    column = choose_column(layout, grades.name, heading)
+    points = _points_of(column, layout, points)
+    matched, strangers = _students_by_row(layout, grades)
+    comma, changeable = _uses_decimal_comma(layout, column), layout.find("gradecanbechanged")
+    cells: list[tuple[Row, str]] = []
+    locked, replaced, kept, above = [], [], [], []
+    for row, student in matched:
+        old, new = row[column.place], grades.final(student, points)
+        if not new:
+            if _number(old) is not None:
+                kept.append(f"{student.id} has {old}")
+        elif old.casefold() in _EXCUSED or row[changeable].casefold() == "no":
+            locked.append(f"{student.id} earned {new}")
+        else:
+            cells.append((row, new.replace(".", ",") if comma else new))
+            if _number(old) not in (None, float(new)):
+                replaced.append(f"{student.id} from {old} to {new}")
+            if float(new) > points and layout.lms is Format.MOODLE:
+                above.append(f"{student.id} earned {new}")
+    absent = grades.scores.submissions.keys() - {student.id for _, student in matched}
+    notes = [
+        f"Wrote {counted(len(cells), 'grade')} in {layout.lms.title()}'s column "
+        f"{column.heading!r}, scaled from {written(grades.scores.out_of())} to "
+        f"{written(points)} points.",
+        *listing("Changed from the grade in the file", replaced),
+        *listing("No final grade here, so the file's grade stays", kept),
+        *listing("Excused or locked in the file, so left as it is", locked),
+        *listing("Above the maximum, so Moodle will skip it; enter it there", above),
+        *listing(f"Graded but not in {path}", absent),
+        *listing(f"In {path} but not on the roster, so left as it is", strangers),
+        *grades.warnings(for_lms=True),
+    ]
+    return Export(layout.table.filled(column.place, cells), notes)
+
+
+def _read_lms_file(path: Path, form: Format | None) -> Layout:
+    layout = read_layout(path)
+    if layout.lms is Format.CSV:
+        raise QteachError(
+            f"{path} is not a Canvas or Blackboard gradebook or a Moodle grading worksheet; "
+            "download one from the LMS, or leave out --into."
+        )
+    if form not in (None, layout.lms):
+        raise QteachError(f"{path} is from {layout.lms.title()}; leave out --format {form}.")
+    return layout
+
+
+def _students_by_row(layout: Layout, grades: Grades) -> tuple[list[tuple[Row, Student]], list[str]]:
+    listed = listed_in(layout)
+    matched, strangers = [], []
+    seen: dict[str, Listed] = {}
+    for entry, student in zip(listed, match(listed, grades.scores.students), strict=True):
+        who = entry.student
+        if not student:
+            strangers.append(f"{who.name or who.id or who.lms_user_id} (row {entry.row.number})")
+            continue
+        # One student may be listed once for each section, but two students may not share a login.
+        if (first := seen.setdefault(student.id, entry)).student != who:
+            raise QteachError(
+                f"{layout.table.place(entry.row)} and row {first.row.number} are both "
+                f"{student.id!r}; remove or correct one."
+            )
+        matched.append((entry.row, student))
+    if not matched:
+        raise QteachError(
+            f"Nobody in {layout.table.path} is on the roster; check that it is this course's "
+            f"file, and if it is, run `qteach roster {layout.table.path}` first."
+        )
+    return matched, strangers
+
+
+def _points_of(column: GradeColumn, layout: Layout, given: float | None) -> float:
+    is_ambiguous = re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", column.points)  # 1,000
+    stated = None if is_ambiguous else _number(column.points)
+    if stated and given and stated != given:
+        raise QteachError(f"{column.heading!r} is out of {column.points}; leave out --points.")
+    if not (points := stated or given) or not 0 < points <= MAX_POINTS:
+        found = f"is out of {column.points!r}" if column.points else "has no maximum"
+        raise QteachError(
+            f"{column.heading!r} {found} in {layout.table.path}; say what to scale to with "
+            "--points."
+        )
+    return points
+
+
+def _number(cell: str) -> float | None:
+    """Read 7.5, 7,5, 1,000.50 and 1.000,50."""
+    found = re.fullmatch(r"(-?\d+|\d{1,3}(?:[., ]\d{3})+(?=[.,]))(?:[.,](\d+))?", cell)
+    return float(f"{re.sub('[., ]', '', found[1])}.{found[2] or 0}") if found else None
+
+
+def _uses_decimal_comma(layout: Layout, column: GradeColumn) -> bool:
+    """Follow the column's points, else the file's other numbers, else its separator."""
+    others = (cell for row in layout.table.rows for cell in row.cells)
+    for cell in chain([column.points], others):
+        if found := re.fullmatch(r"\d+([.,])(\d{1,2}|\d{4,})", cell):
+            return found[1] == ","
+    return layout.table.separator == ";"
