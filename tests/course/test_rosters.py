@@ -41,7 +41,7 @@ FORMS = {
         "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252", "mac_roman", "cp850",
     )},
     **{f"separator {mark!r}": CLEAN.replace(",", mark) for mark in (";", "\t", "|", " , ")},
-    **{f"line end {end!r}": CLEAN.replace("\n", end) for end in ("\r\n", "\r", "\n\n,,,\n", ",,\n")},
+    **{f"ending {end!r}": CLEAN.replace("\n", end) for end in ("\r\n", "\r", "\n\n,,,\n", ",,\n")},
     "sep line": "sep=;\r\n" + CLEAN.replace(",", ";"),
     "title": "Queueing 101; spring, 2027\nID,Q101\n\n" + CLEAN,
     "footer": CLEAN + "\nTotal,2\n",
@@ -161,7 +161,7 @@ def test_a_second_moodle_worksheet_renumbers_and_adds_only_late_joiners(tmp_path
 
 def test_a_new_email_cannot_take_an_enrolled_students_id(file):
     enrolled = [Student("kim", email="kim@example.org")]
-    with pytest.raises(QteachError, match="row 2.*enrolled student"):
+    with pytest.raises(QteachError, match=r"row 2.*enrolled student"):
         read(file, "email\nkim@example.com\n", enrolled=enrolled)
 
 
@@ -181,5 +181,5 @@ def test_a_worksheet_without_emails_matches_only_unique_names(file):
     worksheet = "Identifier,Full name,Grade\nParticipant 5,Sample A,\n"
     one, namesake = Student("a1", "Sample", "A"), Student("a2", "Sample", "A")
     assert read(file, worksheet, enrolled=[one]).students == [Student("a1", "Sample", "A", "", "5")]
-    with pytest.raises(QteachError, match="row 2.*no id"):
+    with pytest.raises(QteachError, match=r"row 2.*no id"):
         read(file, worksheet, enrolled=[one, namesake])
