@@ -32,7 +32,7 @@ def main() -> None:
             fresh = shutil.copytree(course, fresh) if size == 500 else handed_in_class(fresh, size)
             took, memory = measure(fresh, "qteach", "grade", "hw", *options)
             print(
-                f"qteach grade {' '.join(options)}, {size:,} submissions: "
+                f"{' '.join(['qteach grade', *options])}, {size:,} submissions: "
                 f"{1000 * took / size:.1f} ms each, {peer * size / took:.0f} times as fast; "
                 f"{memory / 1e6:.0f} MB over all its processes"
             )

@@ -17,6 +17,7 @@ sys.path.insert(0, str(Path(__file__).parent.parent / "tests"))
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 
 import helpers
+import lms as lms
 
 
 def announce(title: str) -> None:

@@ -94,3 +94,13 @@ def blackboard_gradebook(path, students, columns=None, grades=None):
     return write_rows(
         path, rows, encoding, delimiter=delimiter, quoting=csv.QUOTE_ALL, lineterminator="\r\n"
     )
+
+
+def upload_name(system, person, file_name):
+    """Return a file's name inside the LMS's zip of submissions."""
+    file_id = 50_000 + len(file_name)
+    return {
+        "canvas": f"{person.last}{person.first}_{person.number}_{file_id}_".lower(),
+        "moodle": f"{person.full_name}_{person.number}_assignsubmission_file/",
+        "blackboard": f"Homework 1_{person.login}_attempt_2027-03-01-09-30-00_",
+    }[system] + file_name

@@ -1,5 +1,6 @@
 """The `qteach` command: thin wrappers over course/, grading/ and student/."""
 
+import io
 import sys
 from typing import NoReturn
 
@@ -22,6 +23,9 @@ def main() -> None:
     """Run a command. Bad input ends in one sentence, never a traceback."""
     # jsonschema spends over a second loading this optional checker, which notebooks never need.
     sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # a name may not fit the terminal's encoding
+            stream.reconfigure(errors="backslashreplace")
     arguments = sys.argv[1:] or ["--help"]
     try:
         status = app(arguments, prog_name="qteach", standalone_mode=False)

@@ -114,7 +114,7 @@ def assign(
         say(f"{name} is already assigned; its numbers and grades stay as they are.")
     if deadline:
         say(f"Due {describe_due(deadline)}.")
-    say(f"Hand out everything in {shown(course.path('release', name))}.")
+    say(f"Hand out everything in {shown(course.path('release', name))}; `qteach handout` zips it.")
 
 
 def _ask_which_day(first: date, second: date) -> date:

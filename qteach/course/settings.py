@@ -31,10 +31,11 @@ def read_settings(root: Path) -> Settings:
     content = path.read_bytes()
     try:
         is_utf16 = content[:2] in (b"\xff\xfe", b"\xfe\xff")
-        stored = tomllib.loads(content.decode("utf-16" if is_utf16 else "utf-8-sig", "replace"))
+        text = content.decode("utf-16" if is_utf16 else "utf-8-sig", "replace")
+        stored = tomllib.loads("\n".join(text.splitlines()))
     except tomllib.TOMLDecodeError as error:
         raise QteachError(f"{path} is not valid TOML ({error}); correct that line.") from None
-    if stored.pop("format", FORMAT) != FORMAT:
+    if str(stored.pop("format", FORMAT)) != str(FORMAT):
         raise QteachError(f"{path} is in a format that this qteach does not know; upgrade qteach.")
     known = [field.name for field in fields(Settings)]
     for name in stored:

@@ -4,12 +4,11 @@ import statistics
 from pathlib import Path
 
 from qteach.course.folder import Course
+from qteach.course.latest_work import LATE_FILE
 from qteach.course.pages import analysis
 from qteach.course.pages.marked_class import MarkedClass
 from qteach.course.pages.rendering import template
 from qteach.marking.marker import Outcome
-
-_LATE_MARKER = "late.txt"  # left by `collect` when an LMS says "late" and gives no time
 
 
 def report_path(course: Course, name: str) -> Path:
@@ -27,7 +26,7 @@ def report_page(course: Course, marked: MarkedClass) -> str:
         (work.student, submission.seconds_late, sum(submission.penalties.values()))
         for work, submission in graded
         if submission.seconds_late
-        or (course.path("submitted", name, work.student.id) / _LATE_MARKER).exists()
+        or (course.path("submitted", name, work.student.id) / LATE_FILE).exists()
     ]
     notes = {
         kind: [

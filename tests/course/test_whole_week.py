@@ -1,0 +1,57 @@
+"""The tutorial's own commands, from each LMS's roster and zip to its import file."""
+
+import re
+import shlex
+import zipfile
+
+import lms
+import pytest
+from helpers import REPOSITORY, qteach, solutions
+
+from qteach.notebooks.filling import filled
+from qteach.notebooks.source import dumps
+
+PEOPLE = lms.people(["sample01", "sample02", "sample03"])
+LAYOUTS = {
+    "canvas": (lms.canvas_gradebook, "Homework 1 (123)", "SIS Login ID"),
+    "moodle": (lms.moodle_worksheet, "Grade", "Email address"),
+    "blackboard": (lms.blackboard_gradebook, "Homework 1 [Total Pts: 100 Score] |456", "Username"),
+}
+
+
+def submit(folder, system):
+    """sample01 does both exercises (14 points), sample02 one (5), and sample03 none."""
+    with zipfile.ZipFile(folder / "queueing/hw1-handout.zip") as handout:
+        handout.extractall(folder / "downloads")
+    with zipfile.ZipFile(folder / "submissions.zip", "w") as archive:
+        for person, count in zip(PEOPLE, (2, 1), strict=False):
+            for exercise in ["littles-law", "tool-crib"][:count]:
+                (released,) = (folder / "downloads").rglob(f"{exercise}.ipynb")
+                notebook = dumps(filled(released, person.login, solutions(exercise)))
+                archive.writestr(lms.upload_name(system, person, released.name), notebook)
+
+
+@pytest.mark.parametrize("system", LAYOUTS)
+def test_the_tutorial(tmp_path, system):
+    write_gradebook, column, who = LAYOUTS[system]
+    before = lms.read_rows(write_gradebook(tmp_path / "gradebook.csv", PEOPLE))
+    blocks = re.findall(r"```sh\n(.*?)```", (REPOSITORY / "docs/tutorial.md").read_text(), re.S)
+    folder = tmp_path
+    for program, *arguments in map(shlex.split, "".join(blocks).splitlines()):
+        if program == "cd":
+            folder /= arguments[0]
+            continue
+        if arguments[0] == "collect":
+            submit(tmp_path, system)
+        qteach(folder, *arguments)
+
+    after = lms.read_rows(tmp_path / "upload.csv")
+    grades = {row[who][:8]: row[column] for row in after if row[who].startswith("sample")}
+    assert {student: grade and float(grade) for student, grade in grades.items()} == {
+        "sample01": 100,
+        "sample02": round(100 * 5 / 14, 2),
+        "sample03": "",
+    }
+    assert [{**row, column: ""} for row in after] == [{**row, column: ""} for row in before]
+    assert "Worked solution" in (folder / "feedback/sample01/hw1/tool-crib.html").read_text()
+    assert "sample03" in (folder / "reports/hw1.html").read_text()
