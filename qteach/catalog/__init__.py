@@ -1,6 +1,6 @@
 """The built-in exercises, one file each."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from importlib import import_module
 from pathlib import Path
 
@@ -34,6 +34,23 @@ def path_of(name: str) -> Path:
             "`qteach list` shows them all."
         )
     return Path(__file__).with_name(exercise_id.replace("-", "_") + ".py")
+
+
+def with_topics_expanded(names: Iterable[str]) -> list[str]:
+    """Replace each topic's name by its exercises, in teaching order."""
+    expanded = []
+    for name in names:
+        wanted = "-".join(name.lower().replace("_", " ").split())
+        is_exercise = wanted in IDS or wanted.endswith(".py")
+        topics = {} if is_exercise else {e: load(e).topic for e in IDS}
+        found = [exercise_id for exercise_id, topic in topics.items() if topic == wanted]
+        if topics and not found:
+            near = did_you_mean(wanted, {*IDS, *topics.values()})
+            raise QteachError(
+                f"There is no exercise or topic {name!r}{near}; `qteach list` shows them all."
+            )
+        expanded += found or [name]
+    return expanded
 
 
 def notebook_name(exercise_id: str) -> str:

@@ -171,3 +171,18 @@ def floors(ax: Any, arrival_rate: float, service_rate: float) -> None:
     ax.set(xlabel="state n", ylabel="log₁₀ of the probability", xlim=states, ylim=(-500, 0))
     ax.set_title(f"ρ = {queue.utilization:.3g}: each state is {1 / queue.utilization:.3g}× rarer")
     ax.legend(loc="center right")
+
+
+exercise.written(
+    "danger",
+    """
+    Your colleague says: "Those entries are so small that calling them zero does no harm." Describe
+    a calculation in which it does, and say how you would avoid the trouble.
+    """,
+    model_answer="""
+    A zero is harmless in a sum of larger terms, but not where the tiny value is divided by,
+    multiplied up again, or has its logarithm taken. The chance of one state given that the queue is
+    already very long is a ratio of two such values: it is of ordinary size, yet comes out as 0/0.
+    Keep logarithms, subtract them to divide, and convert back only at the end.
+    """,
+)

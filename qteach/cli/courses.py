@@ -76,7 +76,7 @@ def _enrol(course: Course, listed: Roster) -> None:
 )
 def assign(
     name: Name,
-    exercises: Annotated[list[str], typer.Argument(help="Exercise ids or .py files.")],
+    exercises: Annotated[list[str], typer.Argument(help="Exercise ids, topics or .py files.")],
     policy: Annotated[
         Policy, typer.Option(case_sensitive=False, help="What students may check.")
     ] = Policy.HOMEWORK,
@@ -85,6 +85,9 @@ def assign(
     ] = None,
     textbook: Annotated[
         bool, typer.Option("--textbook", help="Give everyone the textbook numbers.")
+    ] = False,
+    written: Annotated[
+        bool, typer.Option("--written", help="Add the steps that you mark by hand in Formgrader.")
     ] = False,
     replace: Annotated[
         bool,
@@ -97,7 +100,7 @@ def assign(
     deadline = parse_due(due, ask) if due is not None else None
     with changing(course):
         assignment, is_new = assigning.assign(
-            course, name, exercises, policy, textbook=textbook, replace=replace
+            course, name, exercises, policy, textbook=textbook, written=written, replace=replace
         )
         if deadline:
             assigning.set_due(course, name, deadline)

@@ -1,6 +1,7 @@
 """Commands about exercises themselves."""
 
 import os
+import shlex
 import subprocess
 import sys
 from typing import Annotated
@@ -10,6 +11,7 @@ import typer
 from qteach import catalog
 from qteach.cli.shared import AsJson, print_json, print_table, say
 from qteach.exercise.loading import load_file
+from qteach.exercise.starter import write_starter
 from qteach.exercise.verification import verify as verify_exercise
 from qteach.student import workspace
 
@@ -61,14 +63,24 @@ def study(
     os.execv(command[0], command)  # so that Ctrl+C reaches JupyterLab itself
 
 
+@commands.command(epilog="Example: qteach new coffee-cart")
+def new(name: Annotated[str, typer.Argument(metavar="NAME", help="The exercise's id.")]) -> None:
+    """Write NAME.py, a small working exercise to edit."""
+    path = write_starter(name)
+    say(f"Wrote {path}. Edit it, then check it with: qteach verify {shlex.quote(str(path))}")
+
+
 @commands.command(epilog="Example: qteach verify tool-crib my_exercise.py")
 def verify(
     exercises: Annotated[
-        list[str] | None, typer.Argument(help="Ids or .py files. Default: all the built-in ones.")
+        list[str] | None, typer.Argument(help="Ids, topics or .py files. Default: all.")
     ] = None,
 ) -> None:
     """Check exercises on their textbook numbers and 1,000 draws."""
-    loaded = [load_file(catalog.path_of(name)) for name in exercises or catalog.IDS]
+    loaded = [
+        load_file(catalog.path_of(name))
+        for name in catalog.with_topics_expanded(exercises or catalog.IDS)
+    ]
     has_faults = False
     for exercise in loaded:
         verdict = verify_exercise(exercise)

@@ -5,11 +5,13 @@ from typing import Annotated
 import typer
 from rich.progress import MofNCompleteColumn, Progress
 
-from qteach.cli.shared import Name, changing, note, notes, print_table, say
+from qteach.cli.shared import Name, changing, note, notes, print_table, say, shown
+from qteach.course import mending
 from qteach.course.folder import Course
 from qteach.course.frozen import assignment_names
 from qteach.course.scores import read_scores
 from qteach.errors import QteachError
+from qteach.exercise.handout import Policy
 from qteach.grading import grader
 from qteach.grading.sandbox.confinement import missing_protections
 from qteach.marking.display import counted
@@ -37,7 +39,13 @@ def grade(
     timeout: Annotated[
         float | None, typer.Option(metavar="SECONDS", help="Time for each cell. Default: 30.")
     ] = None,
-    force: Annotated[bool, typer.Option("--force", help="Grade everything again.")] = False,
+    force: Annotated[
+        bool,
+        typer.Option("--force", help="Grade everything again, by any corrected exercise file."),
+    ] = False,
+    keep_key: Annotated[
+        bool, typer.Option("--keep-key", help="Ignore changes to the exercises' files.")
+    ] = False,
 ) -> None:
     """Mark new and changed submissions into nbgrader's gradebook."""
     if timeout is not None and not 0 < timeout < float("inf"):
@@ -48,8 +56,38 @@ def grade(
             say(f"{name} is not a qteach assignment, so nbgrader grades it, unconfined.")
             grader.grade_with_nbgrader(course, name, force)
             print_marks(course, name)
+            return
+        if not keep_key:
+            _mend_keys(course, name, force)
+        grade_and_tell(course, name, jobs, timeout, force)
+
+
+def _mend_keys(course: Course, name: str, force: bool) -> None:
+    assignment = course.assignment(name)
+    mended = []
+    for edit in mending.edits(course, assignment):
+        origin = edit.frozen.origin
+        if edit.source is None:
+            if force:
+                note(f"{origin} cannot be read any more, so its key stays as assigned.")
+        elif not force:
+            note(
+                f"{origin} has changed since it was assigned; add --force to grade by its new key."
+            )
         else:
-            grade_and_tell(course, name, jobs, timeout, force)
+            try:
+                mended.append(mending.rekeyed(edit.frozen, edit.source))
+            except QteachError as error:
+                cause = f"{origin} cannot replace the assigned key: {str(error).rstrip('.')}"
+                if not edit.is_built_in:
+                    raise QteachError(f"{cause}; correct it, or add --keep-key.") from None
+                note(f"The upgraded {cause}. The assigned key stays.")
+    for new in mended:
+        mending.adopt(course, assignment, new)
+        say(f"The key of {new.id} now follows {new.origin}. Everyone keeps their numbers.")
+    if mended and assignment.policy is not Policy.EXAM:
+        handout = course.path("release", name) / assignment.handout_name
+        say(f"Hand {shown(handout)} out again, so that students' checks agree.")
 
 
 def grade_and_tell(

@@ -31,6 +31,7 @@ def assign(
     policy: Policy = Policy.HOMEWORK,
     *,
     textbook: bool = False,
+    written: bool = False,
     replace: bool = False,
     seed: str | None = None,
 ) -> tuple[Assignment, bool]:
@@ -40,11 +41,14 @@ def assign(
     """
     if fault := folder_name_fault(name) or ("nbgrader forbids '+'" if "+" in name else ""):
         raise QteachError(f"{name!r} cannot name an assignment, as {fault}; try hw1.")
-    chosen = _choose(course, exercises)
+    chosen = _choose(course, catalog.with_topics_expanded(exercises))
+    if written and not any(one.exercise.written_steps for one in chosen):
+        raise QteachError("None of these exercises has a written step; leave out --written.")
     if name in assignment_names(course.root) and not replace:
         existing = course.assignment(name)
-        wanted = ([exercise.id for exercise in chosen], policy, textbook)
-        if (existing.exercise_ids, existing.policy, existing.textbook) == wanted:
+        wanted = ([exercise.id for exercise in chosen], policy, textbook, written)
+        found = (existing.exercise_ids, existing.policy, existing.textbook, existing.has_written)
+        if found == wanted:
             folders = [course.path(stage, name) for stage in ("source", "release")]
             files = [existing.handout_name, *(f"{e}.ipynb" for e in existing.exercise_ids)]
             if not all((folder / file).exists() for folder in folders for file in files):
@@ -69,7 +73,7 @@ def assign(
     ids = [exercise.id for exercise in chosen]
     folder = course.root / frozen.FOLDER / name
     assignment = Assignment(
-        folder, policy, textbook, handout_name, course.folder_depth(), seating, ids
+        folder, policy, textbook, handout_name, course.folder_depth(), seating, ids, written
     )
 
     if is_taken:
@@ -80,8 +84,8 @@ def assign(
         release(course, assignment)
         assignment.write()
     except BaseException:
-        for written in (folder, course.path("source", name), course.path("release", name)):
-            shutil.rmtree(written, ignore_errors=True)
+        for made in (folder, course.path("source", name), course.path("release", name)):
+            shutil.rmtree(made, ignore_errors=True)
         _forget(course, name)
         raise
     return assignment, True
@@ -90,7 +94,9 @@ def assign(
 def release(course: Course, assignment: Assignment) -> None:
     """Write source/NAME, and have nbgrader strip it into release/NAME."""
     source = course.path("source", assignment.name)
-    assigned = Assigned(assignment.name, assignment.handout_name, assignment.policy)
+    assigned = Assigned(
+        assignment.name, assignment.handout_name, assignment.policy, assignment.has_written
+    )
     for exercise_id in assignment.exercise_ids:
         notebook = source_notebook(assignment.exercise(exercise_id), assigned)
         write_whole(source / f"{exercise_id}.ipynb", dumps(notebook))

@@ -33,7 +33,7 @@ class FrozenExercise:
 
     @cached_property
     def exercise(self) -> Exercise:
-        return load_source(self.source, f"{self.id} (as assigned)")
+        return load_source(self.source, self.origin)
 
     @cached_property
     def variants(self) -> list[Variant]:
@@ -56,6 +56,7 @@ class Assignment:
     folder_depth: int
     seating: Seating
     exercise_ids: list[str]
+    has_written: bool = False
     _exercises: dict[str, FrozenExercise] = field(default_factory=dict, repr=False)
 
     @property
@@ -81,6 +82,7 @@ class Assignment:
             stored["folder_depth"],
             Seating(stored["salt"], stored["tags"]),
             stored["exercises"],
+            stored.get("written", False),
         )
 
     def write(self) -> None:
@@ -93,6 +95,7 @@ class Assignment:
             "salt": self.seating.salt,
             "tags": self.seating.tags,
             "exercises": self.exercise_ids,
+            "written": self.has_written,
         }
         write_stored(self.folder / MANIFEST, FORMAT, content)
 
@@ -124,11 +127,11 @@ class Assignment:
         stored = self.frozen(exercise_id).stored_variants
         return Variant.from_json(stored[self.seating.seat(student_id, len(stored))])
 
-    def handout(self) -> Handout:
-        """Return what students receive beside the notebooks."""
+    def handout(self, *mended: FrozenExercise) -> Handout:
+        """Return what students receive beside the notebooks, with any `mended` keys in it."""
         packed = {
             frozen.id: pack(frozen.exercise, frozen.source, frozen.variants, self.policy)
-            for frozen in map(self.frozen, self.exercise_ids)
+            for frozen in (*map(self.frozen, self.exercise_ids), *mended)
         }
         return Handout(self.policy, self.seating, self.folder_depth, packed)
 

@@ -6,12 +6,13 @@ import textwrap
 from collections.abc import Callable, Sequence
 from typing import Any, NotRequired, TypedDict, TypeVar, Unpack
 
-from qteach.exercise.parts import Given, Mistake, Step
+from qteach.exercise.parts import Given, Mistake, Step, Written
 from qteach.exercise.picture import Picture
 from qteach.exercise.rule import ExerciseError, Formula, Rule, RuleSource, make_rule
 from qteach.marking.question import Kind, Question
 from qteach.marking.tolerance import EXACT, Tolerance
 
+ID_PATTERN = r"[A-Za-z0-9][A-Za-z0-9_-]{0,63}"
 # Names that the notebook, or nbgrader's ids for its cells, already use.
 _RESERVED = re.compile(r"(qteach|sheet|student_id|rng|np|ax|.*_mark|.*_prompt)$")
 
@@ -48,7 +49,7 @@ class Exercise:
         minutes: int = 15,
         prerequisites: Sequence[str] = (),
     ) -> None:
-        if not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9_-]{0,63}", id):
+        if not re.fullmatch(ID_PATTERN, id):
             raise ExerciseError(f"The id {id!r} must be letters, digits, - and _, as in tool-crib.")
         self.id = id
         self.title = title
@@ -58,6 +59,7 @@ class Exercise:
         self.prerequisites = tuple(prerequisites)
         self.givens: list[Given] = []
         self.steps: list[Step] = []
+        self.written_steps: list[Written] = []
         self.conditions: list[Rule] = []
         self.drawing: Picture | None = None
 
@@ -99,6 +101,29 @@ class Exercise:
         """Ask for a whole number, exactly."""
         self._add("integer", name, prompt, options)
 
+    def choice(
+        self, name: str, prompt: str, *, choices: Sequence[str], **options: Unpack[StepOptions]
+    ) -> None:
+        """Ask for one of some short texts."""
+        are_texts = not isinstance(choices, str) and all(isinstance(c, str) and c for c in choices)
+        if not are_texts or len(set(choices)) < max(2, len(choices)):
+            raise ExerciseError(f"The choices of {name!r} must be two or more different texts.")
+        self._add("choice", name, prompt, options, choices=choices)
+
+    def vector(self, name: str, prompt: str, **options: Unpack[StepOptions]) -> None:
+        """Ask for a list of numbers, each within the tolerance."""
+        self._add("vector", name, prompt, options)
+
+    def matrix(self, name: str, prompt: str, **options: Unpack[StepOptions]) -> None:
+        """Ask for a list of rows of numbers, each within the tolerance."""
+        self._add("matrix", name, prompt, options)
+
+    def written(self, name: str, prompt: str, *, model_answer: str = "", points: float = 2) -> None:
+        """Ask "why", for the instructor to mark. It is left out unless they ask for it."""
+        self._claim(name)
+        _check_positive(name, "points", points)
+        self.written_steps.append(Written(name, _prose(prompt), _prose(model_answer), points))
+
     def function(
         self,
         name: str,
@@ -138,7 +163,8 @@ class Exercise:
     def _claim(self, name: str) -> None:
         if not re.fullmatch(r"[A-Za-z]\w{0,49}", name, re.ASCII) or keyword.iskeyword(name):
             raise ExerciseError(f"{name!r} cannot be a variable's name; use letters, digits and _.")
-        if name in self._names or _RESERVED.match(name):
+        taken = [*self._names, *(written.name for written in self.written_steps)]
+        if name in taken or _RESERVED.match(name):
             raise ExerciseError(f"The name {name!r} is taken; choose another.")
 
     def _add(
@@ -201,14 +227,17 @@ def _check_options(name: str, options: StepOptions) -> None:
         if needed not in options:
             raise ExerciseError(f"The step {name!r} needs a {needed}.")
     for positive in ("points", "tolerance", "absolute_tolerance"):
-        value = options.get(positive, 1)
-        if not isinstance(value, int | float) or not 0 < value < float("inf"):
-            raise ExerciseError(f"The {positive} of {name!r} must be a number above zero.")
+        _check_positive(name, positive, options.get(positive, 1))
     if isinstance(options.get("hints"), str):
         raise ExerciseError(f"The hints of {name!r} must be a list, even of one hint.")
     names = [mistake.name for mistake in options.get("mistakes", ())]
     if len(set(names)) < len(names):
         raise ExerciseError(f"Two mistakes of {name!r} have the same name.")
+
+
+def _check_positive(name: str, option: str, value: object) -> None:
+    if not isinstance(value, int | float) or not 0 < value < float("inf"):
+        raise ExerciseError(f"The {option} of {name!r} must be a number above zero.")
 
 
 def _prose(text: str) -> str:

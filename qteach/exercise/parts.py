@@ -52,6 +52,16 @@ class Given:
 
 
 @dataclass(frozen=True)
+class Written:
+    """A question that is answered in words, and marked by a person."""
+
+    name: str
+    prompt: str
+    model_answer: str
+    points: float
+
+
+@dataclass(frozen=True)
 class Step:
     """One question, with the rules that answer it rightly and wrongly."""
 

@@ -66,6 +66,8 @@ def repair(sent: SentNotebook, template: Template) -> Repaired:
             groups[part.step].insert(1, slot)
         else:
             groups[part.name].append(slot)
+    for part in template.having(Role.WRITTEN):
+        _find_written(part, groups, repairs)
     slots = [slot for group in groups.values() for slot in group]
     order = [places[name] for name in template.parts if name in places]
     if order != sorted(order):
@@ -136,6 +138,19 @@ def _find_answer(step: str, slots: list[Slot], repairs: list[str]) -> None:
                 slots.remove(check)
                 slots.insert(slots.index(answer) + 1, check)
     answer.steps.append(step)
+
+
+def _find_written(part: Part, groups: dict[str, list[Slot]], repairs: list[str]) -> None:
+    """Words in a new cell beside an untouched answer cell are the answer."""
+    answer = groups[part.name][0]
+    if answer.source.split() not in ([], part.source.split()):
+        return
+    around = [groups.get(f"{part.name}_prompt", []), groups[part.name]]
+    if beside := [slot for group in around for slot in group[1:] if not slot.part]:
+        answer.source = "\n\n".join(slot.source for slot in beside)
+        repairs.append(f"took the answer to {part.name} from another cell")
+        for group in around:
+            group[:] = [slot for slot in group if slot not in beside or slot.kind == "code"]
 
 
 def _definitions_first(slots: list[Slot], template: Template) -> list[Slot]:

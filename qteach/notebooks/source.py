@@ -7,7 +7,7 @@ from typing import Any
 
 from qteach.exercise.definition import Exercise
 from qteach.exercise.handout import Policy
-from qteach.exercise.parts import Step
+from qteach.exercise.parts import Step, Written
 from qteach.exercise.solution import solution_code
 from qteach.marking.display import counted
 
@@ -42,6 +42,7 @@ class Assigned:
     name: str
     handout: str
     policy: Policy
+    has_written: bool = False
 
 
 def mark_id(step_name: str) -> str:
@@ -51,17 +52,25 @@ def mark_id(step_name: str) -> str:
 
 def source_notebook(exercise: Exercise, assigned: Assigned | None = None) -> Notebook:
     """Return the notebook with solutions and hidden tests, for nbgrader to strip."""
-    cells = [_text("qteach-story", _story(exercise)), *_opening(exercise, assigned)]
+    written = exercise.written_steps if assigned and assigned.has_written else []
+    cells = [_text("qteach-story", _story(exercise, written)), *_opening(exercise, assigned)]
     for number, step in enumerate(exercise.steps, 1):
         cells += [
             _text(f"{step.name}_prompt", _prompt(number, step)),
-            _cell("code", step.name, _answer(step), solution=True),
+            _cell("code", step.name, answer_source(step), solution=True),
             _cell(
                 "code",
                 mark_id(step.name),
                 _check(exercise, step, assigned),
                 points=step.question.points,
             ),
+        ]
+    for number, part in enumerate(written, len(exercise.steps) + 1):
+        heading = f"### Step {number} · in your own words · {counted(part.points, 'point')}"
+        how = "Double-click the cell below and write there. Your instructor marks this step."
+        cells += [
+            _text(f"{part.name}_prompt", f"{heading}\n\n{part.prompt}\n\n{how}"),
+            _cell("markdown", part.name, part.model_answer, solution=True, points=part.points),
         ]
     if exercise.drawing and not (assigned and assigned.policy is Policy.EXAM):
         cells.append(_text("qteach-explore", "## Explore\n\nThis part is not marked."))
@@ -80,9 +89,9 @@ def dumps(notebook: Notebook) -> str:
     return laid_out + "\n"
 
 
-def _story(exercise: Exercise) -> str:
-    points = sum(step.question.points for step in exercise.steps)
-    facts = [counted(len(exercise.steps), "step"), counted(points, "point")]
+def _story(exercise: Exercise, written: list[Written]) -> str:
+    points = [step.question.points for step in exercise.steps] + [part.points for part in written]
+    facts = [counted(len(points), "step"), counted(sum(points), "point")]
     facts.append(f"about {exercise.minutes} minutes")
     return f"# {exercise.title}\n\n*{' · '.join(facts)}*\n\n{exercise.story}"
 
@@ -115,7 +124,8 @@ def _prompt(number: int, step: Step) -> str:
     return f"{heading}\n\n{question.prompt}\n\n{question.form}".strip()
 
 
-def _answer(step: Step) -> str:
+def answer_source(step: Step) -> str:
+    """Return a step's answer cell: the blank, and the solution that nbgrader strips."""
     question = step.question
     unit = f"  # {question.unit}" if question.unit else ""
     if question.kind == "function":

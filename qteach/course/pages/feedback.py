@@ -107,10 +107,13 @@ def _written(
     comments: dict[str, str],
 ) -> list[dict[str, Any]]:
     """Return the parts that a person marks, taking their comments out of `comments`."""
-    checks = {mark_id(step.name) for step in marked.assignment.exercise(exercise_id).steps}
+    exercise = marked.assignment.exercise(exercise_id)
+    checks = {mark_id(step.name) for step in exercise.steps}
+    questions = {written.name: written for written in exercise.written_steps}
     return [
         {
             "name": cell,
+            "question": questions.get(cell),  # None for a cell that the instructor added
             "text": work.result.written.get(exercise_id, {}).get(cell, ""),
             "score": submission.cells[exercise_id, cell],
             "out_of": marked.scores.possible[exercise_id, cell],
