@@ -13,7 +13,7 @@ from qteach.course.creation import create_course
 from qteach.course.dates import describe_due, parse_due
 from qteach.course.folder import Course
 from qteach.course.roster import enrol, find_student, seat_everyone, students_of
-from qteach.course.roster_file import Roster, read_roster
+from qteach.course.spreadsheets.roster_file import Roster, read_roster
 from qteach.exercise.handout import Policy
 from qteach.marking.display import counted, show_value
 from qteach.marking.question import Key

@@ -7,11 +7,11 @@ from typing import Annotated
 import typer
 
 from qteach.cli.shared import Name, note
-from qteach.course.decoding import decode
-from qteach.course.export import new_file, read_grades
-from qteach.course.export_into import MAX_POINTS, fill_file
 from qteach.course.folder import Course
-from qteach.course.lms import Format
+from qteach.course.spreadsheets.decoding import decode
+from qteach.course.spreadsheets.export import new_file, read_grades
+from qteach.course.spreadsheets.export_into import MAX_POINTS, fill_file
+from qteach.course.spreadsheets.lms import Format
 from qteach.errors import QteachError
 from qteach.files import write_whole
 

@@ -10,8 +10,8 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 import typer
 
 from qteach.cli.shared import Name, changing, say, shown
-from qteach.course import collecting, exchange, handing_out, unmatched
 from qteach.course.folder import Course
+from qteach.course.transfers import collecting, exchange, handing_out, unmatched
 from qteach.errors import QteachError
 from qteach.marking.display import counted
 

@@ -10,7 +10,7 @@ from helpers import qteach, refusal
 
 from qteach.course.folder import Course
 from qteach.course.roster import Student, students_of
-from qteach.course.roster_file import read_roster
+from qteach.course.spreadsheets.roster_file import read_roster
 from qteach.errors import QteachError
 
 HEADER = ("id", "first_name", "last_name", "email")

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime, tzinfo
 
-from qteach.course import blackboard_receipts
-from qteach.course.attempts import FOLDER_CLOCK, ZIP_CLOCK, Attempt
 from qteach.course.roster import Student
 from qteach.course.submission import TIMESTAMP_FILE
-from qteach.course.upload_names import Label, Labeller
-from qteach.course.uploads import Upload, content_of
+from qteach.course.transfers import blackboard_receipts
+from qteach.course.transfers.attempts import FOLDER_CLOCK, ZIP_CLOCK, Attempt
+from qteach.course.transfers.upload_names import Label, Labeller
+from qteach.course.transfers.uploads import Upload, content_of
 
 UTC_CLOCK = "utc"
 _MAX_RECEIPT = 1_000_000

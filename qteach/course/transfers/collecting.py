@@ -5,9 +5,13 @@ from dataclasses import dataclass, field, replace
 from datetime import tzinfo
 from pathlib import Path
 
-from qteach.course import attempts
-from qteach.course.attempts import History, digest_of, remove_tree, write_tree
-from qteach.course.deliveries import (
+from qteach.course.folder import Course
+from qteach.course.frozen import assignment_names
+from qteach.course.roster import students_of
+from qteach.course.submission import MAX_BYTES, MAX_FILES, TIMESTAMP_FILE, Sent, read_templates
+from qteach.course.transfers import attempts
+from qteach.course.transfers.attempts import History, digest_of, remove_tree, write_tree
+from qteach.course.transfers.deliveries import (
     UTC_CLOCK,
     Delivery,
     Post,
@@ -15,13 +19,9 @@ from qteach.course.deliveries import (
     sort_uploads,
     timestamp_text,
 )
-from qteach.course.folder import Course
-from qteach.course.frozen import assignment_names
-from qteach.course.latest_work import LATE_FILE, LatestWork
-from qteach.course.roster import students_of
-from qteach.course.submission import MAX_BYTES, MAX_FILES, TIMESTAMP_FILE, Sent, read_templates
-from qteach.course.unmatched import Stray, Unmatched
-from qteach.course.uploads import Tree, content_of, file_upload, uploads_in
+from qteach.course.transfers.latest_work import LATE_FILE, LatestWork
+from qteach.course.transfers.unmatched import Stray, Unmatched
+from qteach.course.transfers.uploads import Tree, content_of, file_upload, uploads_in
 from qteach.errors import QteachError
 from qteach.exercise.seating import same_id
 

@@ -4,13 +4,13 @@ import re
 from itertools import chain
 from pathlib import Path
 
-from qteach.course.export import Export, Grades, listing, written
-from qteach.course.grade_columns import GradeColumn, choose_column
-from qteach.course.lms import Format, Layout, read_layout
-from qteach.course.matching import Listed, match
 from qteach.course.roster import Student
-from qteach.course.roster_file import listed_in
-from qteach.course.tables import Row
+from qteach.course.spreadsheets.export import Export, Grades, listing, written
+from qteach.course.spreadsheets.grade_columns import GradeColumn, choose_column
+from qteach.course.spreadsheets.lms import Format, Layout, read_layout
+from qteach.course.spreadsheets.matching import Listed, match
+from qteach.course.spreadsheets.roster_file import listed_in
+from qteach.course.spreadsheets.tables import Row
 from qteach.errors import QteachError
 from qteach.marking.display import counted
 

@@ -11,9 +11,11 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-from qteach.course.attempts import Attempt
-from qteach.course.collecting import Collected, Collector
-from qteach.course.deliveries import (
+from qteach.course.folder import CONFIG_FILE, Course
+from qteach.course.submission import RECEIPTS
+from qteach.course.transfers.attempts import Attempt
+from qteach.course.transfers.collecting import Collected, Collector
+from qteach.course.transfers.deliveries import (
     UTC_CLOCK,
     Delivery,
     Post,
@@ -21,9 +23,7 @@ from qteach.course.deliveries import (
     sort_uploads,
     timestamp_text,
 )
-from qteach.course.folder import CONFIG_FILE, Course
-from qteach.course.submission import RECEIPTS
-from qteach.course.uploads import Upload, folder_uploads
+from qteach.course.transfers.uploads import Upload, folder_uploads
 from qteach.errors import QteachError
 from qteach.exercise.seating import same_id
 

@@ -3,7 +3,13 @@
 import re
 from dataclasses import dataclass
 
-from qteach.course.lms import BLACKBOARD_COLUMN, Format, Layout, heading_key, is_points_row
+from qteach.course.spreadsheets.lms import (
+    BLACKBOARD_COLUMN,
+    Format,
+    Layout,
+    heading_key,
+    is_points_row,
+)
 from qteach.errors import QteachError, did_you_mean
 
 _CANVAS_COLUMN = re.compile(r"(?P<title>.*?) ?\((?P<number>\d+)\)")

@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 from itertools import islice
 from pathlib import Path
 
-from qteach.course import workbooks
-from qteach.course.decoding import Decoded, decode
+from qteach.course.spreadsheets import workbooks
+from qteach.course.spreadsheets.decoding import Decoded, decode
 from qteach.errors import QteachError
 
 MAX_MEGABYTES = 50

@@ -5,9 +5,9 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from qteach.course import blackboard_receipts
 from qteach.course.roster import Student
-from qteach.course.uploads import Upload
+from qteach.course.transfers import blackboard_receipts
+from qteach.course.transfers.uploads import Upload
 from qteach.exercise.seating import same_id
 
 _MOODLE = re.compile(r"(?:^|/)([^/]*?)(?:_(\d+))?_assignsubmission_[a-z]+(?:_?/|_)(.+)", re.S)

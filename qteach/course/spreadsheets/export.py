@@ -10,9 +10,9 @@ from typing import Any
 
 from qteach.course.folder import Course
 from qteach.course.frozen import assignment_names
-from qteach.course.lms import Format
 from qteach.course.roster import Student
 from qteach.course.scores import Scores, read_scores
+from qteach.course.spreadsheets.lms import Format
 from qteach.errors import QteachError
 from qteach.exercise.seating import same_id
 

@@ -4,12 +4,12 @@ import re
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from qteach.course.decoding import foreign_words
-from qteach.course.lms import Format, Layout, is_remark, read_layout
-from qteach.course.matching import Listed, match
 from qteach.course.names import folder_name_fault
 from qteach.course.roster import Student
-from qteach.course.tables import Row, Table
+from qteach.course.spreadsheets.decoding import foreign_words
+from qteach.course.spreadsheets.lms import Format, Layout, is_remark, read_layout
+from qteach.course.spreadsheets.matching import Listed, match
+from qteach.course.spreadsheets.tables import Row, Table
 from qteach.errors import QteachError
 from qteach.exercise.seating import same_id
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 from pathlib import Path
 
-from qteach.course.tables import Row, Table, read_table
+from qteach.course.spreadsheets.tables import Row, Table, read_table
 from qteach.errors import QteachError
 
 

@@ -3,7 +3,7 @@
 import re
 from datetime import UTC, datetime, timedelta, tzinfo
 
-from qteach.course.uploads import Upload, content_of
+from qteach.course.transfers.uploads import Upload, content_of
 
 FILE_NAME = "blackboard-receipt.txt"
 _MAX_BYTES = 1_000_000

@@ -6,7 +6,6 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from qteach.course import archives
-from qteach.course.attempts import Attempt
 from qteach.course.submission import (
     MAX_BYTES,
     MAX_FILES,
@@ -17,7 +16,8 @@ from qteach.course.submission import (
     choose,
     find_notebooks,
 )
-from qteach.course.uploads import Tree
+from qteach.course.transfers.attempts import Attempt
+from qteach.course.transfers.uploads import Tree
 from qteach.exercise.handout import SUFFIX
 from qteach.notebooks.recognition import answered_steps
 from qteach.notebooks.template import Template

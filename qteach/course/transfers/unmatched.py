@@ -8,7 +8,7 @@ from itertools import chain, count
 from pathlib import Path
 
 from qteach.course.submission import MAX_BYTES
-from qteach.course.uploads import Upload, content_of, safe_path, with_number
+from qteach.course.transfers.uploads import Upload, content_of, safe_path, with_number
 from qteach.files import write_whole
 from qteach.notebooks import parsing
 

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
 from qteach.course.roster import Student
-from qteach.course.tables import Row
+from qteach.course.spreadsheets.tables import Row
 from qteach.exercise.seating import same_id
 
 
