@@ -1,0 +1,381 @@
+"""Estimating λ, W and L from a log, and seeing when Little's law holds exactly."""
+
+from itertools import accumulate, pairwise
+from random import Random
+from typing import Any
+
+from qteach import Exercise, Mistake, Trace, grid
+
+
+def draw_arrivals(rng: Random) -> list[int]:
+    return list(accumulate(rng.randint(1, 8) for _ in range(6)))
+
+
+def draw_departures(rng: Random, arrivals: list[int]) -> list[int]:
+    departures = [0]
+    for arrival in arrivals:
+        departures.append(max(arrival, departures[-1]) + rng.randint(2, 7))
+    return departures[1:]
+
+
+def area_until(arrivals: list[int], departures: list[int], end: float) -> float:
+    """The area under N(t) from time 0 to `end`."""
+    times, present = Trace(arrivals, departures).path(len(arrivals))
+    spells = zip(pairwise(times.clip(max=end)), present, strict=False)
+    return float(sum(n * (stop - start) for (start, stop), n in spells))
+
+
+def little_until(arrivals: list[int], departures: list[int], end: float) -> float:
+    """λW, for the customers who came before `end`."""
+    count = sum(came < end for came in arrivals)
+    return count / end * Trace(arrivals[:count], departures[:count]).W if count else 0
+
+
+def minutes_at_each_level(arrivals: list[int], departures: list[int], duration: int) -> list[float]:
+    times, present = Trace(arrivals, departures).path(len(arrivals))
+    spells = times[1:] - times[:-1]
+    busy = [float(spells[present[:-1] == n].sum()) for n in (1, 2, 3)]
+    return [duration - sum(busy), *busy]
+
+
+exercise = Exercise(
+    "trace-estimates",
+    "The pharmacy's log",
+    topic="foundations",
+    minutes=25,
+    prerequisites=["littles-law"],
+    story="""
+    A student stands in a pharmacy with a stopwatch, from time 0 until time `duration`. She notes
+    when each customer comes in (`arrivals`) and when each leaves (`departures`). Both lists are
+    stopwatch readings in minutes, for the same customers in the same order. The pharmacy is empty
+    when she starts and when she stops.
+
+    One pharmacist serves the customers one at a time in order of arrival, and never rests while
+    anyone waits. Customers leave as soon as they have been served. N(t) is the number in the
+    pharmacy at time t, **counting the one being served**.
+
+    Assume no model at all. Measure λ, W and L from the log, each on its own, and see whether
+    Little's law holds. A sketch of N(t) will help.
+    """,
+)
+
+exercise.given(
+    "arrivals", [2, 5, 7, 16, 21, 23], "when each came in", unit="min", draw=draw_arrivals
+)
+exercise.given(
+    "departures", [8, 11, 14, 20, 27, 32], "when each left", unit="min", draw=draw_departures
+)
+exercise.given(
+    "duration",
+    40,
+    "when the watch ended",
+    unit="min",
+    draw=lambda rng, departures: 5 * (departures[-1] // 5 + rng.randint(1, 2)),
+)
+exercise.given(
+    "early_stop",
+    10,
+    "an earlier end, for the last steps",
+    unit="min",
+    draw=lambda rng, arrivals: rng.choice(arrivals[2:5]) + 1,
+)
+# The crowd peaks at three, and nobody comes or goes at the very moment of the early stop.
+exercise.require(
+    "max(sum(a <= t < d for a, d in zip(arrivals, departures)) for t in arrivals) == 3"
+)
+exercise.require("early_stop not in arrivals + departures")
+
+exercise.number(
+    "arrival_rate",
+    "Estimate λ over the whole watch, from 0 to `duration`, in customers an hour.",
+    unit="/h",
+    working="60 * len(arrivals) / duration",
+    reference=lambda arrivals, departures, duration: (
+        60 * Trace(arrivals, departures).arrival_rate * (departures[-1] - arrivals[0]) / duration
+    ),
+    hints=[
+        "How many came, and for how long did she watch?",
+        "λ = (number of arrivals)/(length of the watch in hours).",
+    ],
+    mistakes=[
+        Mistake(
+            "up to the last arrival",
+            "60 * len(arrivals) / arrivals[-1]",
+            "She kept watching after the last arrival, and that nobody came is evidence too.",
+        ),
+        Mistake(
+            "up to the last departure",
+            "60 * len(arrivals) / departures[-1]",
+            "The watch went on after the last customer left.",
+        ),
+    ],
+    formula=r"\lambda = \frac{\text{arrivals}}{T}",
+    explanation="A rate is a count divided by the time spent counting, quiet spells included.",
+)
+
+exercise.vector(
+    "stays",
+    "How long was each customer in the pharmacy, service included? List them in order of arrival.",
+    unit="min",
+    working="[left - came for came, left in zip(arrivals, departures)]",
+    reference=lambda arrivals, departures: [
+        Trace([came], [left]).W for came, left in zip(arrivals, departures, strict=True)
+    ],
+    hints=["Take the customers one at a time.", "A stay is a departure less its own arrival."],
+    mistakes=[
+        Mistake(
+            "no waiting",
+            "[d - max(a, free) for a, d, free in zip(arrivals, departures, [0] + departures)]",
+            "Those are the service times. A stay starts at the door.",
+        ),
+        Mistake("readings for durations", "departures", "Those are the times at which they left."),
+    ],
+    formula=r"W_i = d_i - a_i",
+    explanation="A stay runs from door to door, so it holds both the wait and the service.",
+)
+
+exercise.number(
+    "W",
+    "Estimate W, the mean time that a customer spends in the pharmacy.",
+    unit="min",
+    working="sum(stays) / len(stays)",
+    reference=lambda arrivals, departures: Trace(arrivals, departures).W,
+    hints=["W is an average over customers.", "W = (sum of the stays)/(number of customers)."],
+    mistakes=[
+        Mistake("the total for the mean", "sum(stays)", "That is all the stays together."),
+        Mistake(
+            "averaged over time",
+            "sum(stays) / duration",
+            "W is an average over customers, not over the minutes of the watch.",
+        ),
+    ],
+    formula=r"W = \frac{1}{n}\sum_{i=1}^{n} W_i",
+    explanation="Every customer counts once, however long they stay.",
+)
+
+exercise.number(
+    "Wq",
+    "Estimate Wq, the mean wait before service starts. Average over all the customers, including "
+    "those who did not wait.",
+    unit="min",
+    working="""
+        waits = [max(0, ahead - came) for ahead, came in zip(departures, arrivals[1:])]
+        sum(waits) / len(arrivals)
+    """,
+    reference=lambda arrivals, departures: (
+        Trace(arrivals, departures, service_starts=list(map(max, arrivals, [0, *departures]))).Wq
+    ),
+    hints=[
+        "The log does not say when a service started, but when was the counter free?",
+        "A customer waits until the one ahead leaves, or not at all if that one has gone already.",
+    ],
+    mistakes=[
+        Mistake("W for Wq", "W", "That is the whole stay. Take the service out."),
+        Mistake(
+            "only those who waited",
+            "Wq * len(arrivals) / sum(d > a for d, a in zip(departures, arrivals[1:]))",
+            "A wait of zero counts in the average too.",
+        ),
+    ],
+    formula=r"W_q = \frac{1}{n}\sum_{i=2}^{n} \max(0,\ d_{i-1} - a_i)",
+    explanation="""
+    With one server and no overtaking, a service starts at the customer's arrival or at the
+    departure before it, whichever is later.
+    """,
+)
+
+exercise.vector(
+    "minutes_with",
+    "Now watch the room instead of the customers. For how many minutes of the whole watch was "
+    "N(t) equal to 0, to 1, to 2 and to 3? List the four totals in that order.",
+    unit="min",
+    working="""
+        crowd = [sum(a <= t < d for a, d in zip(arrivals, departures)) for t in range(duration)]
+        [crowd.count(n) for n in range(4)]
+    """,
+    reference=minutes_at_each_level,
+    hints=[
+        "Put all the readings in order of time. N(t) rises at an arrival and falls at a departure.",
+        "Add up the lengths of the spells at each level. The four totals must sum to the duration.",
+    ],
+    mistakes=[
+        Mistake(
+            "the empty ends left out",
+            "[minutes_with[0] - arrivals[0] - (duration - departures[-1]), *minutes_with[1:]]",
+            "She also watched before the first arrival and after the last departure.",
+        ),
+        Mistake(
+            "the empty close left out",
+            "[minutes_with[0] - (duration - departures[-1]), *minutes_with[1:]]",
+            "The watch went on after the last customer left.",
+        ),
+        Mistake(
+            "Lq for L",
+            "[minutes_with[0] + minutes_with[1], *minutes_with[2:], 0]",
+            "That counts only the line. N(t) includes the customer being served.",
+        ),
+    ],
+    explanation="""
+    N(t) is a staircase, level between one reading and the next. Divided by the duration, these
+    totals estimate P₀, P₁, P₂ and P₃.
+    """,
+)
+
+exercise.number(
+    "L",
+    "From those totals, estimate L, the time average of N(t) over the whole watch.",
+    unit="customers",
+    working="sum(n * minutes for n, minutes in enumerate(minutes_with)) / duration",
+    reference=lambda arrivals, departures, duration: (
+        area_until(arrivals, departures, duration) / duration
+    ),
+    hints=[
+        "Each level counts in proportion to the time for which it lasted.",
+        "L = (area under N(t))/(length of the watch), and the area is Σ n × (minutes at level n).",
+    ],
+    mistakes=[
+        Mistake(
+            "the area for the average",
+            "L * duration",
+            "That is ∫N dt, in customer-minutes. It would double if she watched twice as long.",
+        ),
+        Mistake(
+            "busy time only",
+            "L * duration / (duration - minutes_with[0])",
+            "The minutes with nobody there belong in the average too.",
+        ),
+        Mistake(
+            "Lq for L",
+            "arrival_rate * Wq / 60",
+            "That counts only the line. Include the customer being served.",
+        ),
+    ],
+    formula=r"L = \frac{1}{T}\int_0^T N(t)\,dt",
+    explanation="L is an average over time: the area under the staircase, divided by its width.",
+)
+
+exercise.number(
+    "little",
+    "What does Little's law make the mean number present, from your λ and W alone? Compare it "
+    "with the L that you measured.",
+    unit="customers",
+    working="arrival_rate / 60 * W",
+    reference=lambda arrivals, departures, duration: (
+        Trace(arrivals, departures).L * (departures[-1] - arrivals[0]) / duration
+    ),
+    hints=["Put λ and W in the same unit of time.", "L = λW, with λ per minute."],
+    mistakes=[
+        Mistake("minutes against hours", "arrival_rate * W", "λ is hourly, and W is in minutes."),
+        Mistake("Wq for W", "arrival_rate / 60 * Wq", "With the wait alone, the law gives Lq."),
+    ],
+    formula=r"\lambda W = \frac{n}{T}\cdot\frac{\sum W_i}{n} = \frac{\sum W_i}{T} = L",
+    explanation="""
+    They agree exactly, with a handful of customers and no model. The area under N(t) is the sum
+    of the stays: you added up the same customer-minutes once by the clock and once by the person.
+    """,
+)
+
+exercise.number(
+    "L_early",
+    "Suppose that she had stopped at `early_stop`, with customers still inside. What is the time "
+    "average of N(t) from 0 to `early_stop`?",
+    unit="customers",
+    working="""
+        seen = [min(d, early_stop) - a for a, d in zip(arrivals, departures) if a < early_stop]
+        sum(seen) / early_stop
+    """,
+    reference=lambda arrivals, departures, early_stop: (
+        area_until(arrivals, departures, early_stop) / early_stop
+    ),
+    hints=[
+        "Cut your sketch of N(t) at the early stop.",
+        "Add up the part of each stay that lies before the stop, and divide by the time watched.",
+    ],
+    mistakes=[
+        Mistake(
+            "the area for the average",
+            "L_early * early_stop",
+            "That is ∫N dt, in customer-minutes. Turn it into an average.",
+        ),
+        Mistake(
+            "whole stays",
+            "sum(stay for stay, a in zip(stays, arrivals) if a < early_stop) / early_stop",
+            "Minutes spent in the pharmacy after the stop are not part of this average.",
+        ),
+        Mistake(
+            "finished stays only",
+            "sum(stay for stay, d in zip(stays, departures) if d < early_stop) / early_stop",
+            "Those who are still inside have added to N(t) as well.",
+        ),
+    ],
+    formula=r"L = \frac{1}{s}\sum_{a_i < s} \left(\min(d_i, s) - a_i\right)",
+    explanation="A stay that straddles the stop adds only its earlier part to the area.",
+)
+
+exercise.number(
+    "excess",
+    "For that shorter watch, estimate λ from the arrivals before `early_stop`, and W from those "
+    "same customers' whole stays. By how much does λW exceed `L_early`?",
+    unit="customers",
+    working="""
+        unseen = [d - early_stop for a, d in zip(arrivals, departures) if a < early_stop < d]
+        sum(unseen) / early_stop
+    """,
+    reference=lambda arrivals, departures, early_stop, L_early: (
+        little_until(arrivals, departures, early_stop) - L_early
+    ),
+    hints=[
+        "Which customer-minutes does λW count that the area up to the stop does not?",
+        "Add up the parts of those stays that lie after the stop, and divide by the time watched.",
+    ],
+    mistakes=[
+        Mistake(
+            "exact for any watch",
+            "0",
+            "The law was exact because the pharmacy was empty at both ends. Is it now?",
+        ),
+        Mistake("λW itself", "excess + L_early", "That is λW. How far is it above the average?"),
+    ],
+    formula=r"\lambda W - L = \frac{1}{s}\sum_{a_i < s < d_i} (d_i - s)",
+    explanation="""
+    The whole difference is the unfinished stays, divided by the time watched. In a stable queue
+    they do not grow as the watch does, so in the long run L = λW wherever you stop.
+    """,
+)
+
+exercise.written(
+    "why_exact",
+    "Why did L equal λW exactly over the whole watch? Does that make your L a good estimate of "
+    "the pharmacy's usual crowd?",
+    model_answer="""
+    The pharmacy was empty at both ends, so the area under N(t) is the sum of the stays. L is that
+    sum over T, and λW is (n/T) times that sum over n: the same number. It is an identity that
+    holds for any such log, so it says nothing about accuracy. A few customers, whose waits depend
+    on one another, give a poor estimate, and another morning's could be very different.
+    """,
+)
+
+
+@exercise.picture(
+    "Each bar is one stay. Let the bars drop, and they fill the area under N(t). Up to any moment "
+    "when the pharmacy is empty, L = λW exactly.",
+    early_stop=grid(4, 40),
+)
+def stays_fill_the_area(
+    ax: Any, arrivals: list[int], departures: list[int], duration: int, early_stop: int
+) -> None:
+    stays = [left - came for came, left in zip(arrivals, departures, strict=True)]
+    rows = [6.5 - 0.5 * place for place in range(len(stays))]
+    times, present = Trace(arrivals, departures).path(len(arrivals))
+    ax.barh(
+        rows, stays, left=arrivals, height=0.35, color="C1", hatch="//", alpha=0.7, label="stays"
+    )
+    ax.fill_between(times, present, step="post", color="C0", alpha=0.3)
+    ax.step([0, *times, duration], [0, *present, 0], where="post", color="C0", label="N(t)")
+    ax.axvline(early_stop, color="C2", linestyle="--", label="stop")
+    ax.set(xlabel="time (min)", ylabel="customers present", yticks=[0, 1, 2, 3], ylim=(0, 7))
+    ax.set_xlim(0, max(duration, early_stop) + 1)
+    average = area_until(arrivals, departures, early_stop) / early_stop
+    little = little_until(arrivals, departures, early_stop)
+    ax.set_title(f"Up to the stop, L = {average:.3g} and λW = {little:.3g}")
+    ax.legend(loc="upper right")
