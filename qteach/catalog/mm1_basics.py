@@ -1,0 +1,295 @@
+"""M/M/1 from a chain of small time steps: its distribution, mean and variance."""
+
+from typing import Any
+
+import numpy as np
+
+from qteach import MM1, Exercise, Mistake, grid, simulate
+
+
+def one_tick(arrival_rate: float, service_rate: float, tick: float) -> list[float]:
+    """[down, same, up], from how often anything happens and which event wins the race."""
+    events = arrival_rate + service_rate
+    moves = events * tick / 1000
+    return [moves * service_rate / events, 1 - moves, moves * arrival_rate / events]
+
+
+def two_deviations_up(arrival_rate: float, service_rate: float) -> int:
+    link = MM1(arrival_rate, service_rate)
+    return next(n for n in range(1000) if n > link.L and (n - link.L) ** 2 >= 4 * link.variance)
+
+
+exercise = Exercise(
+    "mm1-basics",
+    "One link, tick by tick",
+    topic="single-server",
+    minutes=30,
+    prerequisites=["littles-law", "balance-equations"],
+    story="""
+    A router sends packets down one link, one at a time, and has unlimited room for those that wait.
+    Packets arrive at rate λ. While there are any, they are sent at rate μ. N is the number present,
+    **the one being sent included**, and Pₙ is the long-run chance that N = n.
+
+    Cut time into ticks so short that **at most one thing happens in each**: one arrival, one
+    departure, or nothing. The chance of an event is its rate times the length of the tick. As the
+    tick shrinks, this chain becomes the M/M/1 queue. The operator wants to know how large N is, how
+    widely it swings, and how often an alarm on it would ring.
+    """,
+)
+
+exercise.given("service_rate", 50, "μ, the rate of sending", unit="/s", draw=grid(40, 120, 5))
+exercise.given(
+    "arrival_rate",
+    40,
+    "λ, the rate of arrivals",
+    unit="/s",
+    draw=lambda rng, service_rate: rng.randint(
+        round(0.55 * service_rate), round(0.86 * service_rate)
+    ),
+)
+exercise.given("tick", 1, "the length of a tick", unit="ms", draw=[0.2, 0.25, 0.4, 0.5, 0.8, 1])
+exercise.given(
+    "growth", 1.1, "the factor by which λ will grow next year", draw=[1.05, 1.08, 1.1, 1.12]
+)
+
+exercise.vector(
+    "moves",
+    "At least one packet is present. What are the chances that in the next tick N goes "
+    "[down by one, nowhere, up by one]?",
+    between=(0, 1),
+    tolerance=0.001,
+    working="""
+        down = service_rate * tick / 1000
+        up = arrival_rate * tick / 1000
+        [down, 1 - down - up, up]
+    """,
+    reference=one_tick,
+    hints=[
+        "The rates are per second and the tick is in milliseconds. The three chances sum to 1.",
+        "With the tick Δt in seconds, they are μΔt, 1 − (λ + μ)Δt and λΔt.",
+    ],
+    mistakes=[
+        Mistake("λ and μ swapped", "moves[::-1]", "Down comes first, and a departure causes it."),
+        Mistake(
+            "only arrivals change N",
+            "[moves[0], 1 - moves[2], moves[2]]",
+            "Your chances sum to more than 1. N stays put only if no packet leaves, either.",
+        ),
+        Mistake(
+            "two events in a tick",
+            """
+            down, _, up = moves
+            [down * (1 - up), down * up + (1 - down) * (1 - up), up * (1 - down)]
+            """,
+            "That lets an arrival and a departure share a tick. In this chain they never do.",
+        ),
+    ],
+    formula=r"\bigl(\mu\,\Delta t,\ 1 - (\lambda + \mu)\,\Delta t,\ \lambda\,\Delta t\bigr)",
+    explanation="""
+    In the real queue two events in one tick have a chance of the order of Δt², which vanishes
+    beside these as the tick shrinks. From N = 0 the only move is up.
+    """,
+)
+
+exercise.number(
+    "rho",
+    "Balance the moves between states n and n + 1. The ratio Pₙ₊₁/Pₙ is the same for every n, and "
+    "is called ρ. What is it?",
+    between=(0, 1),
+    tolerance=0.001,
+    working="moves[2] / moves[0]",
+    reference=lambda arrival_rate, service_rate: (
+        MM1(arrival_rate, service_rate).pmf(1) / MM1(arrival_rate, service_rate).p0
+    ),
+    hints=[
+        "In the long run the chain steps from n to n + 1 as often as it steps back.",
+        "Pₙ·λΔt = Pₙ₊₁·μΔt.",
+    ],
+    mistakes=[
+        Mistake("μ over λ", "1 / rho", "Then longer lines would be ever more likely."),
+        Mistake(
+            "share of the moves",
+            "rho / (1 + rho)",
+            "That is the chance that the next move is up. Compare up with down.",
+        ),
+    ],
+    formula=r"\rho = \frac{P_{n+1}}{P_n} = \frac{\lambda\,\Delta t}{\mu\,\Delta t}",
+    explanation="The tick cancels, so what follows holds for any tick, and for M/M/1 itself.",
+)
+
+exercise.function(
+    "pmf",
+    "Write a function that gives Pₙ for any whole number n ≥ 0.",
+    argument="n",
+    probes=[0, 1, 2, 5, 12],
+    between=(0, 1),
+    working="(1 - rho) * rho**n",
+    reference=lambda arrival_rate, service_rate, n: MM1(arrival_rate, service_rate).pmf(n),
+    hints=[
+        "Apply the ratio n times to reach Pₙ from P₀. All the Pₙ together sum to 1.",
+        "Σρⁿ = 1/(1 − ρ), so Pₙ = (1 − ρ)ρⁿ.",
+    ],
+    mistakes=[
+        Mistake("no normalising sum", "rho**n", "That is Pₙ/P₀. The probabilities must sum to 1."),
+        Mistake(
+            "summing from 1",
+            "(1 - rho) * rho ** (n - 1)",
+            "The sum that fixes P₀ starts at the empty state, n = 0.",
+        ),
+        Mistake(
+            "ρ and 1 − ρ swapped",
+            "rho * (1 - rho) ** n",
+            "Each state should be ρ times as likely as the one before.",
+        ),
+    ],
+    formula=r"P_n = (1 - \rho)\,\rho^n",
+    explanation="""
+    N is geometric. The series has a sum only if ρ < 1, and then the likeliest state is the empty
+    one, however heavy the load.
+    """,
+)
+
+exercise.number(
+    "utilization",
+    "What is the utilisation, the share of the time for which the link is sending?",
+    between=(0, 1),
+    working="1 - pmf(0)",
+    reference=lambda arrival_rate, service_rate: MM1(arrival_rate, service_rate).utilization,
+    hints=["In which states is the link sending?", "In all but the empty one: 1 − P₀."],
+    mistakes=[
+        Mistake("idle for busy", "pmf(0)", "That is the share of the time with nothing to send."),
+        Mistake("one state only", "pmf(1)", "The link also sends while other packets wait."),
+    ],
+    formula=r"1 - P_0 = \rho",
+    explanation="It is ρ again: λ packets a second each hold the link for 1/μ of a second.",
+)
+
+exercise.number(
+    "L",
+    "What is L, the mean of N?",
+    unit="packets",
+    working="rho / (1 - rho)",
+    reference=lambda arrival_rate, service_rate: MM1(arrival_rate, service_rate).L,
+    hints=[
+        "L = Σ nPₙ. Differentiate the geometric series to sum it.",
+        "Σ nρⁿ = ρ/(1 − ρ)², so L = ρ/(1 − ρ).",
+    ],
+    mistakes=[
+        Mistake("Lq for L", "L - rho", "That is only the line. Add the packet being sent."),
+        Mistake("ρ − 1 for 1 − ρ", "-L", "A mean count cannot be negative. Check the denominator."),
+        Mistake(
+            "counting from 1",
+            "L + 1",
+            "That is the mean of a geometric count that starts at 1. N can be 0.",
+        ),
+    ],
+    formula=r"L = \sum_{n=0}^{\infty} n P_n = \frac{\rho}{1 - \rho}",
+    explanation="The denominator is the idle share, so L soars as the link's spare time runs out.",
+)
+
+exercise.number(
+    "variance",
+    "What is the variance of N?",
+    working="L / (1 - rho)",
+    reference=lambda arrival_rate, service_rate: MM1(arrival_rate, service_rate).variance,
+    hints=[
+        "Var N = E[N²] − L². Differentiating the series twice gives E[N(N − 1)].",
+        "E[N(N − 1)] = 2L², so Var N = L + L² = ρ/(1 − ρ)².",
+    ],
+    mistakes=[
+        Mistake("mean not subtracted", "variance + L**2", "That is E[N²], the second moment."),
+        Mistake("deviation for variance", "sqrt(variance)", "That is the standard deviation."),
+        Mistake("Poisson variance", "L", "That holds for a Poisson count, but N is geometric."),
+        Mistake(
+            "exponential variance",
+            "L**2",
+            "That holds for an exponential time, but N is a geometric count.",
+        ),
+    ],
+    formula=r"\operatorname{Var} N = \frac{\rho}{(1 - \rho)^2}",
+    explanation="The variance exceeds L², so the standard deviation is always more than the mean.",
+)
+
+exercise.integer(
+    "alarm",
+    "The operator sets an alarm at the mean of N plus two standard deviations, rounded up to a "
+    "whole number. What level is that?",
+    unit="packets",
+    working="ceil(L + 2 * sqrt(variance))",
+    reference=two_deviations_up,
+    hints=["A standard deviation is the root of a variance.", "Round L + 2√(Var N) up."],
+    mistakes=[
+        Mistake("rounding down", "alarm - 1", "That is just short of two deviations. Round up."),
+        Mistake(
+            "variance for deviation",
+            "ceil(L + 2 * variance)",
+            "Take the square root of the variance first.",
+        ),
+    ],
+    formula=r"\left\lceil L + 2\sqrt{\operatorname{Var} N} \right\rceil",
+    explanation="The deviation is a little more than L, so the level is over three times the mean.",
+)
+
+exercise.number(
+    "ringing",
+    "The alarm rings whenever N is **at or above** that level. For what share of the time is that?",
+    between=(0, 1),
+    working="rho**alarm",
+    reference=lambda arrival_rate, service_rate, alarm: MM1(arrival_rate, service_rate).sf(
+        alarm - 1
+    ),
+    hints=["Add Pₙ over the level and all the states above it.", "P(N ≥ k) = ρᵏ."],
+    mistakes=[
+        Mistake("above for at or above", "ringing * rho", "It also rings at the level itself."),
+        Mistake("one state only", "pmf(alarm)", "It also rings in every state above the level."),
+    ],
+    formula=r"P(N \ge k) = \sum_{n=k}^{\infty} (1 - \rho)\,\rho^n = \rho^k",
+    explanation="""
+    A bell curve would put 2.3% beyond two deviations. N has a longer tail, so this alarm rings
+    more often than its designer expects, with nothing wrong on the link.
+    """,
+)
+
+exercise.number(
+    "L_next_year",
+    "Next year λ is multiplied by `growth`, and μ stays as it is. What will L be?",
+    unit="packets",
+    working="growth * rho / (1 - growth * rho)",
+    reference=lambda arrival_rate, service_rate, growth: MM1(growth * arrival_rate, service_rate).L,
+    hints=["Find the new ρ first.", "It is growth × ρ. Put that in both places in ρ/(1 − ρ)."],
+    mistakes=[
+        Mistake(
+            "L in step with λ",
+            "growth * L",
+            "L is not proportional to the traffic: the idle share shrinks as well.",
+        ),
+        Mistake(
+            "Lq for L",
+            "L_next_year - growth * rho",
+            "That is only the line. Add the packet being sent.",
+        ),
+    ],
+    formula=r"L' = \frac{g\rho}{1 - g\rho}, \quad g = \text{growth}",
+    explanation="""
+    A few per cent more traffic takes a much larger part of the idle time, so L grows far faster
+    than λ. That is why a link is not run close to its capacity.
+    """,
+)
+
+
+@exercise.picture(
+    "The geometric law (bars) beside the shares of time in a simulation of 50,000 packets (dots). "
+    "A heavier load leaves the empty state the likeliest, but stretches the tail.",
+    load=grid(0.5, 0.9, 0.05),
+)
+def geometric_law(ax: Any, load: float) -> None:
+    link, states = MM1(load, 1), range(25)
+    times, present = simulate(link, 50_000, seed=1).path(50_000)
+    time_in_state = np.bincount(present[:-1], weights=np.diff(times), minlength=len(states))
+    simulated = time_in_state[: len(states)] / time_in_state.sum()
+    ax.bar(states, link.pmf(states), alpha=0.5, label="formula")
+    ax.plot(states, simulated, "o", color="C1", ms=4, label="simulation")
+    ax.axvline(link.L, color="C2", linestyle="--", label="mean L")
+    ax.set(xlabel="packets present n", ylabel="share of the time")
+    ax.set_title(f"L = {link.L:.2f}, with a standard deviation of {link.variance**0.5:.2f}")
+    ax.legend(loc="upper right")

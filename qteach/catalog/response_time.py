@@ -1,0 +1,319 @@
+"""The time in an M/M/1 system: its tail, its percentiles, and a promise made about them."""
+
+from functools import cache
+from typing import Any
+
+from qteach import MM1, Exercise, Mistake, grid, simulate
+
+
+def server(arrival_rate: float, service_rate: float) -> MM1:
+    """The server as a queue, with time in milliseconds."""
+    return MM1(arrival_rate / 1000, service_rate / 1000)
+
+
+@cache
+def percentile_in_means(share: float) -> float:
+    """A percentile of the response time over its mean, which is the same in every M/M/1 queue."""
+    return float(MM1(1, 2).time_in_system.ppf(share))
+
+
+def spare_needed(deadline: float, share: float) -> float:
+    """The least μ − λ that keeps the promise, per second."""
+    return 1000 * percentile_in_means(share) / deadline
+
+
+def first_to_keep_the_promise(
+    arrival_rate: float, service_rate: float, upgraded_rate: float, deadline: float, share: float
+) -> str:
+    for name, rate in (("current", service_rate), ("upgraded", upgraded_rate)):
+        if server(arrival_rate, rate).time_in_system.cdf(deadline) >= share:
+            return name
+    return "neither"
+
+
+exercise = Exercise(
+    "response-time",
+    "A promise about response time",
+    topic="single-server",
+    minutes=25,
+    prerequisites=["poisson-process", "mm1-basics"],
+    story="""
+    A ticket agency's server handles requests one at a time, first come first served, as an M/M/1
+    queue. A request's response time T runs from its arrival to the end of its service, so it is
+    **the wait plus the service**. In such a queue T is exponentially distributed.
+
+    The agency wants to promise that at least a given `share` of requests are answered within a
+    `deadline`. The mean response time is inside the deadline, and the sales team thinks that
+    settles it. Can the promise be kept with the current server, or with the upgraded one on offer?
+    """,
+)
+
+exercise.given("service_rate", 50, "μ of the current server", unit="/s", draw=grid(50, 100, 5))
+exercise.given(
+    "arrival_rate",
+    40,
+    "λ, the rate of requests",
+    unit="/s",
+    draw=lambda rng, service_rate: service_rate - rng.choice(grid(8, 20)),
+)
+exercise.given(
+    "upgraded_rate",
+    60,
+    "μ of the upgraded server",
+    unit="/s",
+    draw=lambda rng, service_rate: service_rate + rng.choice([5, 10]),
+)
+exercise.given("deadline", 250, "the promised time", unit="ms", draw=grid(140, 280, 10))
+exercise.given(
+    "share", 0.95, "the share of requests that must meet it", draw=[0.9, 0.95, 0.98, 0.99]
+)
+
+exercise.number(
+    "W",
+    "What is the mean response time W on the current server, in milliseconds?",
+    unit="ms",
+    tolerance=0.001,
+    working="1000 / (service_rate - arrival_rate)",
+    reference=lambda arrival_rate, service_rate: server(arrival_rate, service_rate).W,
+    hints=[
+        "Find L, and use Little's law.",
+        "W = 1/(μ − λ), in seconds if the rates are per second.",
+    ],
+    mistakes=[
+        Mistake("Wq for W", "W - 1000 / service_rate", "That is only the wait. Add the service."),
+        Mistake("no waiting", "1000 / service_rate", "That is only the service. Add the wait."),
+        Mistake(
+            "service counted twice",
+            "W + 1000 / service_rate",
+            "Some notes call 1/(μ(1 − ρ)) the waiting time, but it includes the service already.",
+        ),
+    ],
+    formula=r"W = \frac{1}{\mu - \lambda}",
+    explanation="The mean depends only on the spare capacity μ − λ, and so will all that follows.",
+)
+
+exercise.function(
+    "tail",
+    "Write a function that gives P(T > t) on the current server, for t ≥ 0 in **milliseconds**.",
+    argument="t",
+    probes=[0, 10, 50, 150, 400],
+    between=(0, 1),
+    working="exp(-t / W)",
+    reference=lambda arrival_rate, service_rate, t: server(
+        arrival_rate, service_rate
+    ).time_in_system.sf(t),
+    hints=[
+        "An exponential distribution is fixed by its mean, which you know.",
+        "Its rate is μ − λ = 1/W, so P(T > t) = exp(−t/W), with t and W in the same unit.",
+    ],
+    mistakes=[
+        Mistake("within for beyond", "1 - tail(t)", "That is P(T ≤ t). A tail falls as t grows."),
+        Mistake(
+            "no waiting",
+            "exp(-service_rate * t / 1000)",
+            "That is the tail of the service alone, as if every request found the server idle.",
+        ),
+        Mistake(
+            "Wq for W",
+            "arrival_rate / service_rate * tail(t)",
+            "That is the tail of the wait, which can be zero. A response always takes some time.",
+        ),
+        Mistake(
+            "t in seconds",
+            "exp(-(service_rate - arrival_rate) * t)",
+            "The rates are per second, but t is in milliseconds.",
+        ),
+    ],
+    formula=r"P(T > t) = e^{-(\mu - \lambda)t} = e^{-t/W}",
+    explanation="""
+    A request that finds n others stays for n + 1 exponential services, and n is geometric. Such a
+    sum is again exponential, with rate μ(1 − ρ) = μ − λ. So 1/e of all requests, over a third, take
+    longer than the mean.
+    """,
+)
+
+exercise.number(
+    "late",
+    "What share of requests miss the deadline on the current server?",
+    between=(0, 1),
+    working="tail(deadline)",
+    reference=lambda arrival_rate, service_rate, deadline: server(
+        arrival_rate, service_rate
+    ).time_in_system.sf(deadline),
+    hints=["A request is late when T exceeds the deadline.", "Evaluate exp(−deadline/W)."],
+    mistakes=[
+        Mistake("within for beyond", "1 - late", "That is the share that is on time."),
+        Mistake(
+            "Wq for W",
+            "late * arrival_rate / service_rate",
+            "That many are still waiting at the deadline. Those in service are late too.",
+        ),
+        Mistake(
+            "judging by the mean",
+            "0",
+            "The mean is inside the deadline, but single requests take far longer than the mean.",
+        ),
+    ],
+    formula=r"P(T > \text{deadline}) = e^{-\text{deadline}/W}",
+    explanation="Every further W of time cuts the late share by a factor e, but never to nothing.",
+)
+
+exercise.number(
+    "percentile",
+    "What could be promised today? Find the time within which exactly `share` of requests are "
+    "answered on the current server.",
+    unit="ms",
+    working="-W * log(1 - share)",
+    reference=lambda arrival_rate, service_rate, share: (
+        percentile_in_means(share) * server(arrival_rate, service_rate).W
+    ),
+    hints=[
+        "At that time, what is left in the tail?",
+        "Solve exp(−t/W) = 1 − share, which gives t = −W·ln(1 − share).",
+    ],
+    mistakes=[
+        Mistake(
+            "share for 1 − share",
+            "-W * log(share)",
+            "That is the time that this share of requests exceed.",
+        ),
+        Mistake("logarithm to base 10", "percentile / log(10)", "Undo exp with ln, not log₁₀."),
+        Mistake(
+            "Wq for W",
+            "percentile + W * log(arrival_rate / service_rate)",
+            "That is the percentile of the wait. The promise covers the service too.",
+        ),
+    ],
+    formula=r"t = -W \ln(1 - \text{share})",
+    explanation="""
+    A percentile is a fixed multiple of the mean, whatever the load: about 2.3 W for 90%, 3 W for
+    95% and 4.6 W for 99%.
+    """,
+)
+
+exercise.number(
+    "most_traffic",
+    "What is the highest arrival rate at which the current server keeps the promise? Do not round "
+    "it to a whole number.",
+    unit="/s",
+    tolerance=0.002,
+    working="service_rate + 1000 * log(1 - share) / deadline",
+    reference=lambda service_rate, deadline, share: service_rate - spare_needed(deadline, share),
+    hints=[
+        "At that rate the percentile equals the deadline. How large must μ − λ be?",
+        "μ − λ = −ln(1 − share)/deadline, with the deadline in seconds.",
+    ],
+    mistakes=[
+        Mistake(
+            "judging by the mean",
+            "service_rate - 1000 / deadline",
+            "That puts the mean at the deadline, and over a third of requests beyond it.",
+        ),
+        Mistake(
+            "the spare capacity",
+            "service_rate - most_traffic",
+            "That is the part of μ that must be left unused.",
+        ),
+    ],
+    formula=r"\lambda_\text{max} = \mu + \frac{\ln(1 - \text{share})}{\text{deadline}}",
+    explanation="The promise sets aside a fixed spare capacity. Traffic may use the rest.",
+)
+
+exercise.number(
+    "least_speed",
+    "With requests arriving at `arrival_rate`, what is the lowest service rate that keeps the "
+    "promise? Do not round it to a whole number.",
+    unit="/s",
+    tolerance=0.002,
+    working="arrival_rate + (service_rate - most_traffic)",
+    reference=lambda arrival_rate, deadline, share: arrival_rate + spare_needed(deadline, share),
+    hints=[
+        "The promise needs the same spare capacity μ − λ as in the last step.",
+        "μ = λ − ln(1 − share)/deadline, with the deadline in seconds.",
+    ],
+    mistakes=[
+        Mistake(
+            "judging by the mean",
+            "arrival_rate + 1000 / deadline",
+            "That puts the mean at the deadline, and over a third of requests beyond it.",
+        ),
+        Mistake(
+            "time in step with speed",
+            "service_rate * percentile / deadline",
+            "Response times scale with 1/(μ − λ), not with 1/μ.",
+        ),
+    ],
+    formula=r"\mu_\text{min} = \lambda - \frac{\ln(1 - \text{share})}{\text{deadline}}",
+    explanation="""
+    The spare capacity is added to λ, not multiplied by it. A busier site can therefore keep the
+    same promise at a higher utilisation.
+    """,
+)
+
+exercise.choice(
+    "verdict",
+    "Which server should the agency use: the **current** one if it keeps the promise, the "
+    "**upgraded** one if only that does, or **neither** if both fail?",
+    choices=["current", "upgraded", "neither"],
+    working="""
+        upgrade_will_do = upgraded_rate >= least_speed
+        'current' if service_rate >= least_speed else 'upgraded' if upgrade_will_do else 'neither'
+    """,
+    reference=first_to_keep_the_promise,
+    hints=[
+        "You know how fast a server has to be.",
+        "Compare that lowest rate with the current μ, and then with the upgraded one.",
+    ],
+    mistakes=[
+        Mistake(
+            "judging by the mean",
+            "None if verdict == 'current' else 'current'",
+            "Its mean is inside the deadline, but the promise is about a percentile.",
+        ),
+        Mistake(
+            "an upgrade taken on trust",
+            "'upgraded' if verdict == 'neither' else None",
+            "It is faster, but is it as fast as the promise needs?",
+        ),
+        Mistake(
+            "more than is needed",
+            "'upgraded' if verdict == 'current' else None",
+            "That keeps the promise, but check the cheaper server first.",
+        ),
+    ],
+    explanation="""
+    A server keeps the promise exactly when its μ reaches the lowest rate just found. A mean inside
+    the deadline settles nothing: the deadline has to be several times the mean.
+    """,
+)
+
+exercise.written(
+    "why_spare_capacity",
+    "Making the server a tenth faster can cut a high percentile of the response time by far more "
+    "than a tenth. Why, and when is the effect greatest?",
+    model_answer="""
+    T is exponential with rate μ − λ, so every percentile is proportional to 1/(μ − λ). All of the
+    extra speed goes into that spare capacity, which is only a share 1 − ρ of μ. At ρ = 0.9, a tenth
+    more speed doubles it, and halves every percentile. The effect is greatest near ρ = 1, where
+    most of a response is spent waiting behind a backlog that only spare capacity clears.
+    """,
+)
+
+
+@exercise.picture(
+    "The share of requests that take longer than t, by the formula and in a simulation of 100,000 "
+    "requests. The whole response has an exponential tail, far longer than that of the service.",
+    load=grid(0.4, 0.9, 0.05),
+)
+def tail_of_the_response(ax: Any, service_rate: float, share: float, load: float) -> None:
+    queue, idle = server(load * service_rate, service_rate), server(0, service_rate)
+    trace = simulate(queue, 100_000, seed=1)
+    responses = trace.departures - trace.arrivals
+    times, dots = grid(0, 600, 4), grid(0, 600, 24)
+    ax.plot(times, queue.time_in_system.sf(times), label="formula")
+    ax.plot(dots, [(responses > t).mean() for t in dots], "o", ms=4, label="simulation")
+    ax.plot(times, idle.time_in_system.sf(times), "--", label="service alone")
+    ax.set(xlabel="t, in milliseconds", ylabel="P(T > t)", ylim=(-0.02, 1.03))
+    percentile = queue.time_in_system.ppf(share)
+    ax.set_title(f"The mean is {queue.W:.0f} ms, and {share:.0%} finish within {percentile:.0f} ms")
+    ax.legend(loc="upper right")
