@@ -1,0 +1,259 @@
+"""Service in k exponential stages: the road from M/M/1 to M/D/1."""
+
+from itertools import count
+from math import ceil
+from random import Random
+from typing import Any
+
+from qteach import MG1, ErlangService, Exercise, Mistake, grid, simulate
+
+
+def bay(arrival_rate: float, mean_service: float, stages: int) -> ErlangService:
+    """The test bay, with time in minutes."""
+    return ErlangService(arrival_rate / 60, 1 / mean_service, stages)
+
+
+def clockwork_wait(arrival_rate: float, mean_service: float) -> float:
+    """The mean wait in minutes if every test takes exactly as long."""
+    return MG1(arrival_rate / 60, 1 / mean_service, service_std=0).Wq
+
+
+def reachable_target(rng: Random, arrival_rate: float, mean_service: float) -> float:
+    """A wait, in half minutes, that some number of stages achieves."""
+    return ceil(2 * clockwork_wait(arrival_rate, mean_service) * rng.uniform(1.1, 1.5)) / 2
+
+
+exercise = Exercise(
+    "erlang-stages",
+    "A vehicle test in stages",
+    topic="general-service",
+    minutes=25,
+    prerequisites=["balance-equations", "loan-officer"],
+    story="""
+    Cars come to a garage's one test bay at random (a Poisson stream of rate λ), and wait in line
+    for as long as it takes. A test is k stages, one after another: brakes, lights, and so on. The
+    stages take independent exponential times with the same mean. **The next car enters only when
+    the last stage is over.**
+
+    A whole test has mean 1/μ, which is `mean_service`, **however many stages it is cut into**.
+    Today k is `stages`. The owner believes that a routine of more and shorter stages would make
+    tests more regular, and the line shorter. How far can that go?
+    """,
+)
+
+exercise.given("arrival_rate", 4, "λ, the rate of arrivals", unit="/h", draw=grid(1.5, 6, 0.5))
+exercise.given(
+    "mean_service",
+    12,
+    "1/μ, the mean length of a whole test",
+    unit="min",
+    draw=lambda rng, arrival_rate: round(60 / arrival_rate * rng.uniform(0.55, 0.86)),
+)
+exercise.given("stages", 3, "the number of stages today", draw=grid(2, 6))
+exercise.given(
+    "max_wait", 29, "the longest acceptable mean wait in line", unit="min", draw=reachable_target
+)
+# A target that some k meets exactly would leave the last step to rounding error.
+exercise.require(
+    lambda arrival_rate, mean_service, max_wait: (
+        round(1 / (max_wait / clockwork_wait(arrival_rate, mean_service) - 1), 6) % 1 != 0
+    )
+)
+
+exercise.number(
+    "rho",
+    "For what share of the time is the bay busy?",
+    between=(0, 1),
+    working="arrival_rate * mean_service / 60",
+    reference=lambda arrival_rate, mean_service, stages: (
+        bay(arrival_rate, mean_service, stages).utilization
+    ),
+    hints=["A car holds the bay for its whole test.", "ρ = λ/μ = λ × (mean test in hours)."],
+    mistakes=[
+        Mistake("μ over λ", "1 / rho", "Rates and mean times are reciprocals: which goes on top?"),
+        Mistake("one stage for the test", "rho / stages", "A car holds the bay for every stage."),
+    ],
+    formula=r"\rho = \frac{\lambda}{\mu}",
+    explanation="Cutting a test into stages adds no work and saves none, so ρ does not involve k.",
+)
+
+exercise.number(
+    "leaving_rate",
+    "Take as the state the number of cars present and the stage in progress. With today's "
+    "`stages`, at what total rate, by any event, is a state left while a car is being tested?",
+    unit="/h",
+    working="arrival_rate + stages * 60 / mean_service",
+    # Each car brings k ends of stages, and they all fall in the time that the bay is busy.
+    reference=lambda arrival_rate, mean_service, stages: (
+        arrival_rate * (1 + stages / bay(arrival_rate, mean_service, stages).utilization)
+    ),
+    hints=[
+        "Two things can change the state: a car arrives, or the stage ends.",
+        "A stage has mean 1/(kμ), so the total is λ + kμ, with μ = 60/(mean test in minutes).",
+    ],
+    mistakes=[
+        Mistake(
+            "λ + μ",
+            "arrival_rate + 60 / mean_service",
+            "μ is the rate of whole tests. A single stage is over sooner.",
+        ),
+        Mistake("no arrivals", "leaving_rate - arrival_rate", "An arrival changes the state too."),
+        Mistake(
+            "μ/k for kμ",
+            "arrival_rate + 60 / mean_service / stages",
+            "A stage is shorter than a test, so its rate is higher.",
+        ),
+    ],
+    formula=r"\lambda + k\mu",
+    explanation="""
+    A whole test is not exponential, but each stage is. With the stage in the state, the bay is a
+    Markov chain again, and the rates of competing events add.
+    """,
+)
+
+exercise.number(
+    "service_std",
+    "With today's `stages`, what is the standard deviation σ of a whole test's length?",
+    unit="min",
+    working="mean_service / sqrt(stages)",
+    reference=lambda mean_service, stages: sum([(mean_service / stages) ** 2] * stages) ** 0.5,
+    hints=[
+        "An exponential time's σ equals its mean. Variances of independent times add.",
+        "σ² = k·(1/(kμ))², so σ = (mean test)/√k.",
+    ],
+    mistakes=[
+        Mistake("adding deviations", "mean_service", "Variances add; standard deviations do not."),
+        Mistake("one stage for the test", "mean_service / stages", "That is a single stage's σ."),
+        Mistake("σ² for σ", "service_std**2", "That is the variance. Take its square root."),
+    ],
+    formula=r"\sigma = \frac{1}{\mu\sqrt{k}}",
+    explanation="A slow stage tends to be offset by a quick one, so the sum is more regular.",
+)
+
+exercise.function(
+    "Lq",
+    "Write a function that gives the mean number of cars waiting, not counting the one being "
+    "tested, for any number of stages k = 1, 2, 3, …",
+    argument="k",
+    probes=[1, 2, 3, 5, 10, 100],
+    unit="cars",
+    working="(1 + 1 / k) * rho**2 / (2 * (1 - rho))",
+    reference=lambda arrival_rate, mean_service, k: bay(arrival_rate, mean_service, k).Lq,
+    hints=[
+        "This is an M/G/1 queue, and you know how its σ depends on k.",
+        "Put σ² = 1/(kμ²) into Lq = (ρ² + λ²σ²)/(2(1 − ρ)).",
+        "Lq = (1 + 1/k)·ρ²/(2(1 − ρ)).",
+    ],
+    mistakes=[
+        Mistake("L for Lq", "Lq(k) + rho", "That counts the car being tested as well."),
+        Mistake(
+            "exponential service",
+            "rho**2 / (1 - rho)",
+            "That is M/M/1, which is right for one stage only.",
+        ),
+        Mistake(
+            "one stage for the test",
+            "(1 + 1 / k**2) * rho**2 / (2 * (1 - rho))",
+            "That uses the variance of a single stage. A test has k of them.",
+        ),
+        Mistake("the half left out", "2 * Lq(k)", "With one stage, you should get M/M/1."),
+    ],
+    formula=r"L_q = \left(1 + \frac{1}{k}\right)\frac{\rho^2}{2(1 - \rho)}",
+    explanation="In the Pollaczek–Khinchine formula λ²σ² becomes ρ²/k. One stage gives M/M/1.",
+)
+
+exercise.number(
+    "Wq",
+    "With today's `stages`, how long does a car wait on average before its test starts?",
+    unit="min",
+    working="60 * Lq(stages) / arrival_rate",
+    reference=lambda arrival_rate, mean_service, stages: bay(arrival_rate, mean_service, stages).Wq,
+    hints=["Apply Little's law to the line.", "Wq = Lq/λ, which is in hours when λ is hourly."],
+    mistakes=[
+        Mistake("W for Wq", "Wq + mean_service", "That includes the test itself."),
+        Mistake(
+            "exponential service",
+            "60 * Lq(1) / arrival_rate",
+            "That is M/M/1. A test in stages is more regular.",
+        ),
+        Mistake("μ for λ", "Lq(stages) * mean_service", "Little's law uses the rate of arrivals."),
+    ],
+    formula=r"W_q = \frac{L_q}{\lambda}",
+    explanation="The wait is (1 + 1/k)/2 times that of M/M/1, at the very same load.",
+)
+
+exercise.number(
+    "Wq_limit",
+    "What does that mean wait tend to as the number of stages grows without limit?",
+    unit="min",
+    working="mean_service * rho / (2 * (1 - rho))",
+    reference=clockwork_wait,
+    hints=[
+        "What happens to σ? The arrivals stay as random as ever.",
+        "The queue becomes M/D/1: drop the 1/k from Lq, and divide by λ.",
+    ],
+    mistakes=[
+        Mistake("no line at all", "0", "Regular tests do not stop cars from arriving in clumps."),
+        Mistake("exponential service", "2 * Wq_limit", "That is the other end: a single stage."),
+        Mistake("W for Wq", "Wq_limit + mean_service", "That includes the test itself."),
+    ],
+    formula=r"W_q \to \frac{\rho}{2\mu(1 - \rho)}",
+    explanation="""
+    In the limit every test takes exactly its mean: M/D/1. That halves the wait of M/M/1, and no
+    more. The other half is caused by the arrivals.
+    """,
+)
+
+exercise.integer(
+    "fewest_stages",
+    "What is the smallest number of stages for which the mean wait before the test is at most "
+    "`max_wait`? It may be more or fewer than today's.",
+    unit="stages",
+    working="ceil(Wq_limit / (max_wait - Wq_limit))",
+    reference=lambda arrival_rate, mean_service, max_wait: next(
+        k for k in count(1) if bay(arrival_rate, mean_service, k).Wq <= max_wait
+    ),
+    hints=[
+        "Write the wait with k stages as a multiple of its limit.",
+        "Solve (1 + 1/k) × (the limit) ≤ `max_wait` for k, and round up.",
+    ],
+    mistakes=[
+        Mistake("rounding down", "fewest_stages - 1", "With that many the wait is still too long."),
+    ],
+    formula=r"k = \left\lceil \frac{W_{q,\infty}}{\text{target} - W_{q,\infty}} \right\rceil",
+    explanation="""
+    Two stages already bring half of all that can be gained, and each further one brings less. A
+    target at or below the limit needs a faster test or a second bay.
+    """,
+)
+
+exercise.written(
+    "why_a_line_remains",
+    "With very many stages every test takes the same time, and the bay is idle for part of the "
+    "day. Why do cars still wait, and what else could the garage change to stop it?",
+    model_answer="""
+    The arrivals are still random. Some gaps are shorter than a test, so cars come in clumps and
+    queue, while the time lost in the long gaps cannot be stored. Appointments spaced at least one
+    test apart would remove that variability too, and then nobody would wait.
+    """,
+)
+
+
+@exercise.picture(
+    "More stages take the line from that of M/M/1 down towards that of M/D/1. Each "
+    "cross is a simulation of 60,000 tests, beside the formula.",
+    load=grid(0.3, 0.8, 0.1),
+)
+def line_against_stages(ax: Any, load: float) -> None:
+    counts = range(1, 13)
+    sampled = [1, 2, 3, 5, 8, 12]
+    lines = [ErlangService(load, 1, k).Lq for k in counts]
+    simulated = [simulate(ErlangService(load, 1, k), 60_000, seed=1).Lq for k in sampled]
+    limit = MG1(load, 1, service_std=0).Lq
+    ax.plot(counts, lines, ".-", label="formula")
+    ax.plot(sampled, simulated, "x", ms=9, mew=2, label="simulated")
+    ax.axhline(lines[0], color="C3", linestyle=":", label="M/M/1")
+    ax.axhline(limit, color="C2", linestyle="--", label="M/D/1")
+    ax.set(xlabel="stages k", ylabel="mean number waiting Lq", ylim=(0, 1.15 * lines[0]))
+    ax.set_title(f"At ρ = {load:g}, the line falls from {lines[0]:.3g} towards {limit:.3g}")
+    ax.legend(loc="lower center", ncols=4)
