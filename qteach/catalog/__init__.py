@@ -9,11 +9,13 @@ from qteach.exercise.definition import Exercise
 
 # In teaching order.
 IDS = (
-    "littles-law",
-    "probability-mass",
-    "underflow",
-    "tool-crib",
-    "telephone",
+    *("littles-law", "kendall", "poisson-process", "trace-estimates"),
+    *("machine-chain", "balance-equations", "transient"),
+    *("mm1-basics", "probability-mass", "underflow", "response-time", "finite-buffer"),
+    *("tool-crib", "erlang-c", "waiting-room", "self-service", "pooling", "telephone"),
+    *("loan-officer", "erlang-stages", "batch-arrivals"),
+    *("machine-repair", "split-routing"),
+    "spot-the-error",
 )
 
 
@@ -47,7 +49,8 @@ def with_topics_expanded(names: Iterable[str]) -> list[str]:
         if topics and not found:
             near = did_you_mean(wanted, {*IDS, *topics.values()})
             raise QteachError(
-                f"There is no exercise or topic {name!r}{near}; `qteach list` shows them all."
+                f"There is no exercise or topic {name!r}{near}; `qteach list` shows them all, and "
+                "a file's name ends in .py."
             )
         expanded += found or [name]
     return expanded

@@ -69,7 +69,10 @@ def _mend_keys(course: Course, name: str, force: bool) -> None:
         origin = edit.frozen.origin
         if edit.source is None:
             if force:
-                note(f"{origin} cannot be read any more, so its key stays as assigned.")
+                note(
+                    f"{origin} cannot be read, so its key stays as assigned. If it has moved, "
+                    "repeat `qteach assign` with its new path."
+                )
         elif not force:
             note(
                 f"{origin} has changed since it was assigned; add --force to grade by its new key."

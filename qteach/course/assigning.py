@@ -49,6 +49,10 @@ def assign(
         wanted = ([exercise.id for exercise in chosen], policy, textbook, written)
         found = (existing.exercise_ids, existing.policy, existing.textbook, existing.has_written)
         if found == wanted:
+            for one in chosen:  # its file may have moved, and mending looks for it
+                if (kept := existing.frozen(one.id)).origin != one.origin:
+                    kept.origin = one.origin
+                    existing.freeze(kept)
             folders = [course.path(stage, name) for stage in ("source", "release")]
             files = [existing.handout_name, *(f"{e}.ipynb" for e in existing.exercise_ids)]
             if not all((folder / file).exists() for folder in folders for file in files):

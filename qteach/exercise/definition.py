@@ -2,10 +2,10 @@
 
 import keyword
 import re
-import textwrap
 from collections.abc import Callable, Sequence
 from typing import Any, NotRequired, TypedDict, TypeVar, Unpack
 
+from qteach.exercise.arguments import check_draw, check_step, listed, positive, prose
 from qteach.exercise.parts import Given, Mistake, Step, Written
 from qteach.exercise.picture import Picture
 from qteach.exercise.rule import ExerciseError, Formula, Rule, RuleSource, make_rule
@@ -52,11 +52,12 @@ class Exercise:
         if not re.fullmatch(ID_PATTERN, id):
             raise ExerciseError(f"The id {id!r} must be letters, digits, - and _, as in tool-crib.")
         self.id = id
-        self.title = title
-        self.story = _prose(story)
-        self.topic = topic
+        self.title = prose(title, "The title")
+        self.story = prose(story, "The story")
+        self.topic = prose(topic, "The topic")
+        positive(minutes, "The number of minutes")
         self.minutes = minutes
-        self.prerequisites = tuple(prerequisites)
+        self.prerequisites = tuple(listed(prerequisites, str, "The prerequisites", '"an-id"'))
         self.givens: list[Given] = []
         self.steps: list[Step] = []
         self.written_steps: list[Written] = []
@@ -83,10 +84,12 @@ class Exercise:
         drawn: Sequence[Any] | Rule | None
         if callable(draw):
             drawn = make_rule(draw, [*self._names, "rng"], f"The draw of {name!r}")
-        elif draw is not None and len(draw) == 0:
-            raise ExerciseError(f"The draw of {name!r} has no values to choose from.")
         else:
+            if draw is not None:
+                check_draw(name, draw)
             drawn = draw
+        description = prose(description, f"The description of {name!r}")
+        unit = prose(unit, f"The unit of {name!r}")
         self.givens.append(Given(name, textbook, description, unit, drawn))
 
     def require(self, condition: RuleSource) -> None:
@@ -108,6 +111,8 @@ class Exercise:
         are_texts = not isinstance(choices, str) and all(isinstance(c, str) and c for c in choices)
         if not are_texts or len(set(choices)) < max(2, len(choices)):
             raise ExerciseError(f"The choices of {name!r} must be two or more different texts.")
+        if options.get("working") in choices and options["working"] not in self._names:
+            raise ExerciseError(f"The working of {name!r} is Python: a choice in it needs quotes.")
         self._add("choice", name, prompt, options, choices=choices)
 
     def vector(self, name: str, prompt: str, **options: Unpack[StepOptions]) -> None:
@@ -121,8 +126,10 @@ class Exercise:
     def written(self, name: str, prompt: str, *, model_answer: str = "", points: float = 2) -> None:
         """Ask "why", for the instructor to mark. It is left out unless they ask for it."""
         self._claim(name)
-        _check_positive(name, "points", points)
-        self.written_steps.append(Written(name, _prose(prompt), _prose(model_answer), points))
+        positive(points, f"The points of {name!r}")
+        prompt = prose(prompt, f"The prompt of {name!r}")
+        model_answer = prose(model_answer, f"The model answer of {name!r}")
+        self.written_steps.append(Written(name, prompt, model_answer, points))
 
     def function(
         self,
@@ -148,10 +155,11 @@ class Exercise:
         Each keyword adds a slider over the values listed. Put results in `ax.set_title`, which
         homework hides along with the scales.
         """
+        caption = prose(caption, "The picture's caption")
 
         def register(draw: _Draw) -> _Draw:
             known = ["ax", *(given.name for given in self.givens), *sliders]
-            self.drawing = Picture(_prose(caption), sliders, make_rule(draw, known, "The picture"))
+            self.drawing = Picture(caption, sliders, make_rule(draw, known, "The picture"))
             return draw
 
         return register
@@ -162,7 +170,7 @@ class Exercise:
 
     def _claim(self, name: str) -> None:
         if not re.fullmatch(r"[A-Za-z]\w{0,49}", name, re.ASCII) or keyword.iskeyword(name):
-            raise ExerciseError(f"{name!r} cannot be a variable's name; use letters, digits and _.")
+            raise ExerciseError(f"{name!r} cannot be a variable's name; use A to Z, digits and _.")
         taken = [*self._names, *(written.name for written in self.written_steps)]
         if name in taken or _RESERVED.match(name):
             raise ExerciseError(f"The name {name!r} is taken; choose another.")
@@ -179,7 +187,7 @@ class Exercise:
         probes: Sequence[float] | Rule = (),
     ) -> None:
         self._claim(name)
-        _check_options(name, options)
+        check_step(name, options, list(StepOptions.__annotations__))
         known = [*self._names, argument] if argument else self._names
         working = make_rule(options["working"], known, f"The working of {name!r}")
         if not isinstance(working, Formula):
@@ -191,14 +199,14 @@ class Exercise:
         question = Question(
             name=name,
             kind=kind,
-            prompt=_prose(prompt),
-            unit=options.get("unit", ""),
+            prompt=prose(prompt, f"The prompt of {name!r}"),
+            unit=prose(options.get("unit", ""), f"The unit of {name!r}"),
             points=options.get("points", 1),
             tolerance=EXACT if kind in ("integer", "choice") else tolerance,
             options=tuple(choices),
             argument=argument,
-            hints=tuple(map(_prose, options.get("hints", ()))),
-            advice={mistake.name: _prose(mistake.advice) for mistake in mistakes},
+            hints=tuple(prose(hint, f"A hint of {name!r}") for hint in options.get("hints", ())),
+            advice={m.name: prose(m.advice, f"The advice for {m.name!r}") for m in mistakes},
         )
         self.steps.append(
             Step(
@@ -211,35 +219,10 @@ class Exercise:
                     )
                     for m in mistakes
                 },
-                explanation=_prose(options.get("explanation", "")),
-                formula=options.get("formula", ""),
+                explanation=prose(options.get("explanation", ""), f"The explanation of {name!r}"),
+                formula=prose(options.get("formula", ""), f"The formula of {name!r}"),
                 between=options.get("between"),
                 margin=options.get("margin", 0.005),
                 probes=probes,
             )
         )
-
-
-def _check_options(name: str, options: StepOptions) -> None:
-    if unknown := sorted(set(options) - set(StepOptions.__annotations__)):
-        raise ExerciseError(f"The step {name!r} has no option {unknown[0]!r}.")
-    for needed in ("working", "reference"):
-        if needed not in options:
-            raise ExerciseError(f"The step {name!r} needs a {needed}.")
-    for positive in ("points", "tolerance", "absolute_tolerance"):
-        _check_positive(name, positive, options.get(positive, 1))
-    if isinstance(options.get("hints"), str):
-        raise ExerciseError(f"The hints of {name!r} must be a list, even of one hint.")
-    names = [mistake.name for mistake in options.get("mistakes", ())]
-    if len(set(names)) < len(names):
-        raise ExerciseError(f"Two mistakes of {name!r} have the same name.")
-
-
-def _check_positive(name: str, option: str, value: object) -> None:
-    if not isinstance(value, int | float) or not 0 < value < float("inf"):
-        raise ExerciseError(f"The {option} of {name!r} must be a number above zero.")
-
-
-def _prose(text: str) -> str:
-    first, _, rest = text.partition("\n")
-    return f"{first}\n{textwrap.dedent(rest)}".strip()

@@ -1,7 +1,7 @@
 """The parts of an exercise: givens, steps and mistakes."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cache
@@ -23,6 +23,8 @@ def grid(first: float, last: float, step: float = 1) -> list[float]:
     start, stop, stride = (Decimal(str(number)) for number in (first, last, step))
     if stride <= 0 or not 0 <= (stop - start) / stride < _MAX_GRID:
         raise ExerciseError(f"grid({first}, {last}, {step}) must rise, in under a million steps.")
+    if start < stop < start + stride:
+        raise ExerciseError(f"grid({first}, {last}) has one value; give it a smaller step.")
     points = (start + index * stride for index in range(int((stop - start) / stride) + 1))
     return [int(point) if point == int(point) else float(point) for point in points]
 
@@ -97,7 +99,7 @@ class Step:
     def _of_kind(self, result: Any) -> Value:
         match self.question.kind:
             case "choice" if result not in self.question.options:
-                raise ValueError(f"{result!r} is not one of the options")
+                raise ValueError(f"{result!r} is not one of {list(self.question.options)}")
             case "choice":
                 return str(result)
             case "integer" if _real(result) != round(result):
@@ -105,9 +107,12 @@ class Step:
             case "integer":
                 return int(result)
             case "vector":
-                return [_real(entry) for entry in result]
+                return [_real(entry) for entry in _entries(result, "a list of numbers")]
             case "matrix":
-                return [[_real(entry) for entry in row] for row in result]
+                rows = [_entries(row, "a row") for row in _entries(result, "a list of rows")]
+                if len(set(map(len, rows))) > 1:
+                    raise ValueError("its rows differ in length")
+                return [[_real(entry) for entry in row] for row in rows]
         return _real(result)
 
     def is_possible(self, value: Value, reference: Value) -> bool:
@@ -129,8 +134,14 @@ class Step:
         return any(numbers) and not is_constant and all(low <= n <= high for n in numbers)
 
 
+def _entries(result: Any, wanted: str) -> list[Any]:
+    if isinstance(result, str) or not isinstance(result, Iterable) or not (found := list(result)):
+        raise ValueError(f"{result!r} is not {wanted}")
+    return found
+
+
 def _real(result: Any) -> float:
-    if isinstance(result, bool | str | complex):
+    if isinstance(result, bool | str | complex | list | tuple):
         raise ValueError(f"{result!r} is not a real number")
     # Thirteen digits drop the noise of binary arithmetic: 12.000000000000005 is 12.
     return float(f"{float(result):.13g}")

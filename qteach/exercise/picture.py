@@ -74,6 +74,12 @@ class Album:
         raise ValueError("With these numbers the queue has no steady state.")
 
 
+def replay(strokes: Strokes, ax: Any) -> None:
+    """Draw on a real Axes."""
+    for method, args, kwargs in strokes:
+        getattr(ax, method)(*args, **kwargs)
+
+
 def _thinned(values: Sequence[Any], most: int) -> list[Any]:
     if len(values) <= most:
         return list(values)

@@ -15,6 +15,7 @@ RuleSource = str | Callable[..., Any]
 MATH_NAMES = (
     *("ceil", "comb", "exp", "factorial", "floor", "inf"),
     *("log", "log2", "log10", "pi", "prod", "sqrt"),
+    *("sin", "cos", "tan", "asin", "acos", "atan", "radians", "degrees"),
 )
 # A working is also run on students' wrong answers, on which its loops may never end.
 MAX_LOOP_TURNS = 200_000
@@ -35,6 +36,11 @@ class Formula:
             raise ExerciseError(f"is not Python ({error.msg})") from None
         if not tree.body or not isinstance(last := tree.body[-1], ast.Expr):
             raise ExerciseError("must end with an expression, its result")
+        for node in ast.walk(tree):
+            if isinstance(node, ast.BitXor):
+                raise ExerciseError("uses ^, which is not a power in Python; write **")
+            if isinstance(node, ast.Call) and isinstance(node.func, ast.Constant | ast.BinOp):
+                raise ExerciseError("lacks a * before a bracket")
         self.result_line = last.lineno
         free = _free_names(tree, known)
         self.inputs = tuple(name for name in free if name in known)

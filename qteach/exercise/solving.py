@@ -70,7 +70,8 @@ def right_answers(exercise: Exercise, variant: Variant) -> dict[str, Any]:
 
 def describe(givens: Mapping[str, Any]) -> str:
     """Name a draw in an error."""
-    listed = (f"{name}={shorten(show_value(value), 60)}" for name, value in givens.items())
+    shown = {n: repr(v) if isinstance(v, str) else show_value(v) for n, v in givens.items()}
+    listed = (f"{name}={shorten(text, 60)}" for name, text in shown.items())
     return "on the draw " + ", ".join(listed)
 
 
@@ -116,7 +117,8 @@ def _solve_step(step: Step, known: Mapping[str, Any]) -> Key:
     if worked is None or not _agreement(step.question.tolerance).accepts(worked, reference):
         raise _RuleFailed(
             f"the working gives {show_value(worked)} "
-            f"but the reference gives {show_value(reference)}"
+            f"but the reference gives {show_value(reference)}; "
+            "they must agree to a thousandth of the tolerance"
         )
     mistakes = {}
     with_answer = {**known, step.name: later_input(step, Key(reference), known)}

@@ -6,8 +6,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from qteach.exercise.definition import Exercise
-from qteach.exercise.drawing import PATIENCE, WANTED_VARIANTS, Drawn, draw_variants
+from qteach.exercise.drawing import WANTED_VARIANTS, Drawn, draw_variants
 from qteach.exercise.parts import Step
+from qteach.exercise.picture import replay
 from qteach.exercise.rule import ExerciseError
 from qteach.exercise.screening import flaws
 from qteach.exercise.solving import describe, textbook_variant
@@ -47,9 +48,7 @@ def verify(exercise: Exercise, draws: int = DRAWS) -> Verdict:
     except ExerciseError as error:
         return Verdict(0, [*faults, str(error)])
     if not drawn.variants and drawn.rejections:
-        faults.append(
-            f"The draw never ends: none of {PATIENCE:,} tries is usable, and {drawn.why_so_few}."
-        )
+        faults.append(f"The draw never ends: no try is usable, and {drawn.why_so_few}.")
     elif len(drawn.variants) < min(draws, WANTED_VARIANTS):
         faults.append(
             f"There are too few variants, {len(drawn.variants)} where {WANTED_VARIANTS} are "
@@ -71,9 +70,14 @@ def _unit_faults(exercise: Exercise) -> Iterator[str]:
 
 def _picture_faults(exercise: Exercise, variants: list[Variant]) -> Iterator[str]:
     if picture := exercise.drawing:
+        from matplotlib.figure import Figure
+
         for givens in (variant.givens for variant in variants):
             try:
-                picture.strokes({**givens, **picture.start(givens)})
+                strokes = picture.strokes({**givens, **picture.start(givens)})
+                if givens is variants[0].givens:
+                    replay(strokes, Figure().subplots())
+                    picture.album(givens)
             except Exception as error:
                 yield f"The picture, {describe(givens)}, fails with {error!r}."
                 return

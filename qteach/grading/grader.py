@@ -66,6 +66,8 @@ def grade(
         except Exception as error:  # one strange notebook must not stop the class
             examined = Examined(Result(notes=[Note("problem", "", f"not marked: {error!r}")]))
         examined.result.notes += due[student_id]
+        if not examined.result.points:
+            timestamp = None  # earlier marks that stand keep their own time
         _store(course, name, student_id, sent, examined)
         return Entry(student_id, timestamp, examined.result)
 

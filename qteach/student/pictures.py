@@ -12,7 +12,7 @@ import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from qteach.exercise.picture import Strokes
+from qteach.exercise.picture import Strokes, replay
 from qteach.marking.display import show_value
 from qteach.student import views, widgets
 from qteach.student.paper import Paper
@@ -105,8 +105,7 @@ def render(strokes: Strokes, *, hide_scales: bool = False) -> str:
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings(action="ignore"):
         figure = Figure(figsize=(6.4, 3.4), layout="constrained")
         ax = figure.subplots()
-        for method, args, kwargs in strokes:
-            getattr(ax, method)(*args, **kwargs)
+        replay(strokes, ax)
         if hide_scales:
             _hide_scales(ax)
         drawn = io.StringIO()

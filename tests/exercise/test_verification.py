@@ -1,5 +1,7 @@
+import re
+
 import pytest
-from helpers import qteach
+from helpers import REPOSITORY, qteach
 
 from qteach import catalog
 from qteach.exercise import watchdog
@@ -56,6 +58,21 @@ def test_a_broken_working_names_the_step_and_the_draw(tmp_path):
         ('"width * height"', '"width / 0"', "ZeroDivisionError"),
         ('"width + height"', '"None"', "gives None on every draw"),
         ('unit="m^2"', 'unit="flurb"', "The unit of 'area'"),
+        ('"A field."', "None", "The story must be text"),
+        ('unit="m^2"', "unit=None", "The unit of 'area' must be text"),
+        ('unit="m^2"', "between=0", "must be (low, high)"),
+        ('unit="m^2"', r'formula="w \times l"', "has lost a backslash"),
+        ('["Multiply."]', "[1]", "The hints of 'area' must be a list"),
+        ('[Mistake("sum"', '[("sum"', "such as [Mistake("),
+        ("grid(3, 60)", "(3, 60)", "not a range"),
+        ("grid(3, 60)", "3", "must be a list of values"),
+        ("grid(3, 60)", "grid(0.1, 0.5)", "smaller step"),
+        ('"width * height"', '"width ^ 2"', "write **"),
+        ('"width * height"', '"2 (width)"', "lacks a *"),
+        ('"width", 7', '"width", "7"', "width='7'"),
+        ("exercise.number(", "exercise.vector(", "91 is not a list of numbers"),
+        ("\n)\n", "\n)\n@exercise.picture\ndef f(ax): pass", "caption must be text"),
+        ("\n)\n", "\n)\n@exercise.picture('A')\ndef f(ax): ax.plott()", "plott"),
         ("hints=", "hint=", "no option 'hint'"),
         ('"height", 13', '"sheet", 13', "mine.py, line 6"),
         ("exercise.number(", "exercise.number((", "mine.py, line"),
@@ -67,3 +84,11 @@ def test_the_author_is_told_what_is_wrong(tmp_path, monkeypatch, old, new, told)
     status, text = verified(tmp_path, SOUND.replace(old, new))
     assert status == 1
     assert told in text
+
+
+def test_the_guides_examples_are_sound(tmp_path):
+    blocks = re.findall(
+        r"```python\n(.*?)```", (REPOSITORY / "docs/authoring.md").read_text(), re.S
+    )
+    status, text = verified(tmp_path, "\n".join(blocks))
+    assert status == 0, text

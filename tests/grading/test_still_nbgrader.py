@@ -72,9 +72,12 @@ def test_only_new_or_changed_work_is_graded(course):
 
 
 def test_a_broken_resubmission_leaves_the_earlier_marks(course):
+    configure(course, "c.LateSubmissionPlugin.penalty_method = 'zero'")
+    qteach(course, "assign", "hw", "littles-law", "--due", "2027-03-01 12:00+00:00")
     path = hand_in(course, "hw", "littles-law", "sample01", RIGHT)
     qteach(course, "grade", "hw")
     path.write_text("")
+    path.with_name("timestamp.txt").write_text("2027-03-09 12:00:00 UTC")
     assert "the earlier marks stand" in qteach(course, "grade", "hw").out
     assert totals(course) == {"sample01": 5}
 

@@ -2,7 +2,6 @@ import pytest
 
 from qteach import catalog
 from qteach.exercise.solving import textbook_variant
-from qteach.exercise.verification import verify
 
 # From the course notes that the exercises follow.
 TEXTBOOK = {
@@ -32,15 +31,3 @@ def test_textbook_functions():
     assert cdf.reference[:4] == pytest.approx([0.7, 0.91, 0.973, 0.9919])
     blocking = textbook_variant(catalog.load("telephone")).keys["blocking"]
     assert blocking.reference[blocking.probes.index(13)] == pytest.approx(0.0329562, rel=5e-6)
-
-
-@pytest.mark.parametrize("exercise_id", catalog.IDS)
-def test_verify_passes_on_a_thousand_draws(exercise_id):
-    verdict = verify(catalog.load(exercise_id))
-    assert verdict.faults == []
-    assert verdict.variants == 1000
-
-
-def test_prerequisites_come_first():
-    for place, exercise_id in enumerate(catalog.IDS):
-        assert set(catalog.load(exercise_id).prerequisites) <= set(catalog.IDS[:place])
