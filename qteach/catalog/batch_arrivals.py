@@ -62,7 +62,7 @@ exercise.number(
             "batch_rate / service_rate",
             "λ counts boxes, but the analyser tests samples.",
         ),
-        Mistake("μ over λ", "1 / u", "The load is the work that comes over the work it can do."),
+        Mistake("μ over λ", "1 / u", "That is upside down. A busy share cannot be more than 1."),
     ],
     formula=r"u = \frac{C\lambda}{\mu}",
     explanation="The load counts work, however it is packed. It is the ρ of this queue.",
@@ -116,8 +116,9 @@ exercise.number(
     ],
     formula=r"P_1 = \frac{\lambda}{\mu}\,P_0",
     explanation="""
-    This is C times less than with single arrivals. The analyser is busy just as often, so the
-    missing probability has moved to the crowded states.
+    Any box ends an idle spell, and only a test finishing in state 1 starts one, so λP₀ = μP₁. That
+    is 1/C of P₁ with single arrivals. The analyser is busy just as often, so the missing
+    probability has moved to the crowded states.
     """,
 )
 
@@ -145,7 +146,8 @@ exercise.number(
 
 exercise.number(
     "L",
-    "With the boxes, how many samples are in the laboratory on average, waiting or being tested?",
+    "With the boxes, how many samples are in the laboratory on average, waiting or being tested? "
+    "You may use that a sample has on average C − 1 others ahead of it in its own box.",
     unit="samples",
     working="mean_batch * u / (1 - u)",
     reference=lambda batch_rate, mean_batch, service_rate: (
@@ -173,8 +175,12 @@ exercise.number(
     ],
     formula=r"L = \frac{C\,u}{1 - u}",
     explanation="""
-    A sample stays for the L tests that its box finds, for C − 1 more from its own box, and for
-    its own: W = (L + C)/μ. With L = CλW, that makes L exactly C times that of single arrivals.
+    Boxes come at random, so a box finds L samples on average. A sample stays for those L tests, for
+    C − 1 more from its own box, and for its own: W = (L + C)/μ. With Little's law, L = CλW, that
+    makes L exactly C times that of single arrivals.
+
+    Why C − 1? After each sample a box goes on with probability 1 − 1/C, so on average C − 1 follow
+    a sample. Counting from the other end, as many come before it.
     """,
 )
 
@@ -201,12 +207,15 @@ exercise.number(
         Mistake("single arrivals", "W / mean_batch", "That is the time with the tube."),
     ],
     formula=r"W = \frac{L}{C\lambda} = \frac{C}{\mu - C\lambda}",
-    explanation="Results take C times as long as with the tube, on an analyser that is no busier.",
+    explanation="""
+    L counts samples, so Little's law takes the rate of samples, Cλ. Results take C times as long as
+    with the tube, on an analyser that is no busier.
+    """,
 )
 
 exercise.number(
     "matching_rate",
-    "The laboratory could keep the boxes and buy a faster analyser. What rate μ would give the "
+    "The laboratory could keep the boxes and buy a faster analyser. What rate μ′ would give the "
     "same mean time W, test included, as the tube would give with the present analyser?",
     unit="/h",
     working="""
@@ -233,8 +242,9 @@ exercise.number(
     ],
     formula=r"\mu' = C\lambda + C\,(\mu - C\lambda)",
     explanation="""
-    To hide the boxes, the analyser needs C times the spare capacity, and then stands idle for
-    most of the day. Smoothing the arrivals does as much with no more capacity at all.
+    Set W with boxes, C/(μ′ − Cλ), equal to W with the tube, 1/(μ − Cλ). To hide the boxes, the
+    analyser needs C times the spare capacity, and then stands idle for more of the day. Smoothing
+    the arrivals does as much with no more capacity at all.
     """,
 )
 

@@ -79,8 +79,9 @@ exercise.number(
 
 exercise.number(
     "leaving_rate",
-    "Take as the state the number of cars present and the stage in progress. With today's "
-    "`stages`, at what total rate, by any event, is a state left while a car is being tested?",
+    "Let the state be the number of cars present together with the stage in progress. A car is "
+    "being tested. With today's `stages`, what is the total rate of all the events that change "
+    "the state?",
     unit="/h",
     working="arrival_rate + stages * 60 / mean_service",
     # Each car brings k ends of stages, and they all fall in the time that the bay is busy.
@@ -107,7 +108,8 @@ exercise.number(
     formula=r"\lambda + k\mu",
     explanation="""
     A whole test is not exponential, but each stage is. With the stage in the state, the bay is a
-    Markov chain again, and the rates of competing events add.
+    Markov chain again. Cars arrive at rate λ, a stage of mean 1/(kμ) ends at rate kμ, and the rates
+    of competing events add.
     """,
 )
 
@@ -127,7 +129,10 @@ exercise.number(
         Mistake("σ² for σ", "service_std**2", "That is the variance. Take its square root."),
     ],
     formula=r"\sigma = \frac{1}{\mu\sqrt{k}}",
-    explanation="A slow stage tends to be offset by a quick one, so the sum is more regular.",
+    explanation="""
+    Each stage has variance 1/(kμ)², and the k variances add up to 1/(kμ²). A slow stage tends to be
+    offset by a quick one, so the sum is more regular.
+    """,
 )
 
 exercise.function(
@@ -222,19 +227,21 @@ exercise.integer(
     ],
     formula=r"k = \left\lceil \frac{W_{q,\infty}}{\text{target} - W_{q,\infty}} \right\rceil",
     explanation="""
-    Two stages already bring half of all that can be gained, and each further one brings less. A
-    target at or below the limit needs a faster test or a second bay.
+    With k stages the wait is (1 + 1/k) times its limit. Solve for k, and round up. Two stages
+    already bring half of all that can be gained, and each further one brings less. A target at or
+    below the limit is out of reach by stages alone.
     """,
 )
 
 exercise.written(
     "why_a_line_remains",
-    "With very many stages every test takes the same time, and the bay is idle for part of the "
-    "day. Why do cars still wait, and what else could the garage change to stop it?",
+    "The bay is idle for part of the day. Why do cars still wait, even with very many stages, and "
+    "what else could the garage change to stop it?",
     model_answer="""
-    The arrivals are still random. Some gaps are shorter than a test, so cars come in clumps and
-    queue, while the time lost in the long gaps cannot be stored. Appointments spaced at least one
-    test apart would remove that variability too, and then nobody would wait.
+    Every test then takes the same time, but the arrivals are still random. Some gaps are shorter
+    than a test, so cars come in clumps and queue, while the time lost in the long gaps cannot be
+    stored. Appointments spaced at least one test apart would remove that variability too, and then
+    nobody would wait.
     """,
 )
 

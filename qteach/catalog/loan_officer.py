@@ -119,8 +119,8 @@ exercise.vector(
 
 exercise.number(
     "Lq_a",
-    "Now use σ as well, in an M/G/1 model. With A, what is the mean number waiting, not counting "
-    "the applicant being interviewed?",
+    "Now use σ as well, in an M/G/1 model (the Pollaczek–Khinchine formula). With A, what is the "
+    "mean number waiting, not counting the applicant being interviewed?",
     unit="applicants",
     working="(rho[0] ** 2 + (std_a / mean_gap) ** 2) / (2 * (1 - rho[0]))",
     reference=lambda mean_gap, mean_a, std_a: desk(mean_gap, mean_a, std_a).Lq,
@@ -140,8 +140,9 @@ exercise.number(
     ],
     formula=r"L_q = \frac{\rho^2 + \lambda^2\sigma^2}{2(1 - \rho)}",
     explanation="""
-    The first term is the line that even constant interviews would have. The second is the price
-    of variability: a crowd gathers during each long interview.
+    This is the Pollaczek–Khinchine formula, with λ = 1/(mean gap). The ρ² term is the line that
+    even constant interviews would have. The λ²σ² term is the price of variability: a crowd
+    gathers during each long interview.
     """,
 )
 
@@ -238,7 +239,10 @@ exercise.number(
         Mistake("as steady as B", "std_b", "A is faster, and so can afford to be less steady."),
     ],
     formula=r"\sigma = \frac{1}{\lambda}\sqrt{2(1 - \rho_A)\,L_{q,B} - \rho_A^2}",
-    explanation="This is all the unsteadiness that A's speed pays for. Above it, B is the better.",
+    explanation="""
+    Equal waits mean equal lines, so set A's formula equal to B's Lq and solve for σ. Below this σ,
+    A gives the shorter wait. Above it, B does.
+    """,
 )
 
 exercise.written(

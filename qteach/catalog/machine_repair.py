@@ -154,7 +154,10 @@ exercise.number(
         ),
     ],
     formula=r"X = \mu\,(1 - P_0) = \lambda\,(M - L)",
-    explanation="Every stop leads to one repair, so counting stops, λ(M − L), gives the same rate.",
+    explanation="""
+    The throughput X is μ times the share of the time for which the mechanic is busy. Every stop
+    leads to one repair, so counting stops, λ(M − L), gives the same rate.
+    """,
 )
 
 exercise.number(
@@ -174,15 +177,18 @@ exercise.number(
         Mistake("one loom's rate", "L * mean_up", "L is for the whole shed, so the rate must be."),
     ],
     formula=r"W = \frac{L}{X}",
-    explanation="As a check, a loom's whole cycle takes 1/λ + W, and that equals M/throughput.",
+    explanation="""
+    This is Little's law for the looms that are down, with the throughput X as the rate. As a check,
+    a loom's whole cycle takes 1/λ + W, and that equals M/X.
+    """,
 )
 
 exercise.vector(
     "W_network",
     """
     Now see the shed as a **closed network**: m looms circle between a running station, where
-    nobody waits, and the repair station. In such a network, a loom that arrives for repair finds
-    there, on average, the mean number L of the same network **with one loom fewer**.
+    nobody waits, and the repair station. In such a network, a loom that stops finds on average as
+    many others down as the mean number down in a shed **with one loom fewer**, m − 1.
 
     Starting from a shed with no looms, use this and Little's law to find the mean time down, repair
     included, for m = 1, 2, …, M + 1 looms. Give the M + 1 times in that order.
@@ -225,6 +231,9 @@ exercise.vector(
     ],
     formula=r"W_m = \frac{1 + L_{m-1}}{\mu}, \qquad L_m = \frac{m\,W_m}{1/\lambda + W_m}",
     explanation="""
+    A loom is down for one mean repair for each loom that it finds, and one for itself. Little's law
+    round the whole loop gives the throughput, m/(1/λ + W), and that times W is the next L.
+
     This is mean value analysis. The entry for M looms is the W that the chain gave, reached with
     no probabilities at all: the finite population and the closed network are one system.
     """,
@@ -250,7 +259,10 @@ exercise.number(
         Mistake("down for running", "machines + 1 - running_loom", "That is the mean number down."),
     ],
     formula=r"(M + 1)\,\frac{1/\lambda}{1/\lambda + W_{M+1}}",
-    explanation="Less than a whole loom is gained: it stops too, and makes the others wait longer.",
+    explanation="""
+    Each loom runs for 1/λ out of every cycle of 1/λ + W. Less than a whole loom is gained: it stops
+    too, and makes the others wait longer.
+    """,
 )
 
 exercise.number(
@@ -276,7 +288,10 @@ exercise.number(
         ),
     ],
     formula=r"M - L",
-    explanation="Quicker repairs help twice: a loom's own repair is shorter, and so is its wait.",
+    explanation="""
+    Find L again with the new μ: Pₙ is proportional to (λ/μ)ⁿ/(M − n)!. Quicker repairs help twice:
+    a loom's own repair is shorter, and so is its wait.
+    """,
 )
 
 exercise.choice(

@@ -124,7 +124,10 @@ exercise.matrix(
         ),
     ],
     formula=r"R = \begin{pmatrix} 0 & p & 1 - p \\ 0 & 0 & 0 \\ 0 & 0 & 0 \end{pmatrix}",
-    explanation="Whatever a row lacks of 1 is the chance of leaving the network from there.",
+    explanation="""
+    Here p is `doctor_share`, and stations 1, 2 and 3 are reception, doctor and nurse. Whatever a
+    row lacks of 1 is the chance of leaving the network from there.
+    """,
 )
 
 exercise.vector(
@@ -231,7 +234,10 @@ exercise.number(
         Mistake("reception left out", "L - rho[0] / (1 - rho[0])", "Count those at reception too."),
     ],
     formula=r"L = \sum_i \frac{\rho_i}{1 - \rho_i}",
-    explanation="Every patient is at exactly one station, so the stations' means add.",
+    explanation="""
+    Each station has Poisson arrivals, and so is an M/M/1 queue. Every patient is at exactly one
+    station, so the stations' means add.
+    """,
 )
 
 exercise.number(
@@ -265,7 +271,10 @@ exercise.number(
         ),
     ],
     formula=r"W = \frac{L}{\lambda} = W_1 + p\,W_2 + (1 - p)\,W_3",
-    explanation="Weighting each station's time by the share who go there gives the same.",
+    explanation="""
+    This is Little's law for the clinic as one box. Weighting each station's time by the share who
+    go there gives the same.
+    """,
 )
 
 exercise.number(
@@ -296,13 +305,17 @@ exercise.number(
         Mistake("the average patient", "W", "That also averages over those who see the nurse."),
     ],
     formula=r"\frac{1}{\mu_1 - \lambda_1} + \frac{1}{\mu_2 - \lambda_2}",
-    explanation="Means add along a route. The clinic's W is an average over its two routes.",
+    explanation="""
+    An M/M/1 station takes 1/(μ − λ) on average, and means add along a route. The clinic's W is an
+    average over its two routes.
+    """,
 )
 
 exercise.number(
     "best_share",
     "Suppose that the doctor and the nurse can each treat any patient, at their own rates, and "
-    "the split stays random. What share sent to the doctor makes the mean visit W shortest?",
+    "the split stays random. What share sent to the doctor makes the mean visit W shortest? "
+    "Use calculus or a fine search.",
     between=(0, 1),
     working="""
         spare = doctor_rate + nurse_rate - arrival_rate
@@ -331,8 +344,10 @@ exercise.number(
     formula=r"\mu_2 - p\lambda = (\mu_2 + \mu_3 - \lambda)\,"
     r"\frac{\sqrt{\mu_2}}{\sqrt{\mu_2} + \sqrt{\mu_3}}",
     explanation="""
-    At the best split, one more patient would add as much delay at either station. That is neither
-    equal loads nor equal times: the faster server is kept the busier, and is still the quicker.
+    W is least when L is. A station holds λᵢ/(μᵢ − λᵢ) patients, whose slope in λᵢ is μᵢ/(μᵢ − λᵢ)².
+    At the best split the doctor's and the nurse's slopes are equal, so their spare rates μᵢ − λᵢ
+    are in proportion to √μᵢ. That is neither equal loads nor equal times: the faster server is kept
+    the busier, and is still the quicker.
     """,
 )
 exercise.require("best_share >= 0.1")

@@ -26,10 +26,11 @@ exercise = Exercise(
     story="""
     A village's N subscribers share K channels to the outside world. Each **idle** subscriber
     starts calls at rate λ; a subscriber who is talking starts none. A call holds one channel for
-    an exponential time of mean 1/μ. A call that finds every channel busy is lost.
+    an exponential time of mean 1/μ. A call that finds every channel busy is lost, and the caller
+    stays idle, without redialling.
 
-    The operator promises that all K channels are busy for no more than a given **share of the
-    time**. Channels are dear. How many should it order?
+    The operator promises that all K channels are busy at once for no more than a given **share of
+    the time**. Channels are dear. How many should it order?
     """,
 )
 
@@ -37,7 +38,7 @@ exercise.given("subscribers", 50, "N, the number of subscribers", draw=grid(20, 
 exercise.given(
     "call_rate", 1, "λ, calls from each idle subscriber", unit="/h", draw=grid(0.5, 3, 0.5)
 )
-exercise.given("mean_call", 12, "mean length of a call", unit="min", draw=grid(3, 18))
+exercise.given("mean_call", 12, "1/μ, the mean length of a call", unit="min", draw=grid(3, 18))
 exercise.given(
     "max_blocking",
     0.02,
@@ -111,8 +112,8 @@ exercise.function(
     formula=r"P(K) = \frac{\binom{N}{K}\rho^K}{\sum_{n=0}^{K}\binom{N}{n}\rho^n}",
     explanation="""
     The number of calls is a birth–death chain that rises at rate (N − n)λ and falls at rate nμ.
-    Balance makes Pₙ proportional to C(N, n)ρⁿ, and the sum makes these probabilities. This is
-    Engset's formula.
+    Balance makes Pₙ proportional to C(N, n)ρⁿ, where C(N, n) is N choose n. Dividing by the sum
+    from 0 to K turns these into probabilities. This is Engset's formula.
     """,
 )
 
@@ -146,7 +147,7 @@ exercise.number(
     between=(0, 1),
     working="blocking(K)",
     reference=lambda rho, subscribers, K: engset(rho, K, subscribers),
-    hints=["Channels come whole, so the target is overshot.", "Evaluate P(K) at your K."],
+    hints=["Channels come whole, so the result is below the target.", "Evaluate P(K) at your K."],
     mistakes=[
         Mistake("copying the target", "max_blocking", "That is the promise, not what is achieved."),
         Mistake("the last K that fails", "blocking(K - 1)", "That is with one channel fewer."),
@@ -189,8 +190,8 @@ exercise.number(
 
 exercise.integer(
     "K_erlang",
-    "A planner uses Erlang B with offered load Nρ instead. How many channels would that order "
-    "for the same target?",
+    "A planner uses Erlang B with offered load Nρ instead: calls come at the fixed rate Nλ, "
+    "however many are in progress. How many channels would that order for the same target?",
     unit="channels",
     working="""
         load = subscribers * rho
@@ -217,6 +218,7 @@ exercise.integer(
     explanation="""
     Erlang B lets calls arrive at the full rate even while many subscribers are talking. It
     overstates the traffic of a small population, and so orders channels that are not needed.
+    B(k) is its share of calls lost with k channels, starting from B(0) = 1.
     """,
 )
 
