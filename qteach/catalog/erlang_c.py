@@ -44,9 +44,9 @@ exercise.given(
         floor(arrival_rate * mean_call / 60) + rng.choice([1, 2])
     ),
 )
-exercise.given("answer_within", 30, "the longest hold allowed", unit="s", draw=[15, 20, 30, 45, 60])
+exercise.given("answer_within", 30, "t, a longer hold is late", unit="s", draw=[15, 20, 30, 45, 60])
 exercise.given(
-    "max_late", 0.1, "the largest share who may hold longer", draw=[0.02, 0.05, 0.1, 0.15, 0.2]
+    "max_late", 0.1, "the largest share who may be answered late", draw=[0.02, 0.05, 0.1, 0.15, 0.2]
 )
 exercise.require("2 <= arrival_rate * mean_call / 60 <= min(7, 0.92 * agents)")
 
@@ -66,7 +66,7 @@ exercise.number(
         Mistake("ρ for a", "load / agents", "That is the load on each agent, not on them all."),
     ],
     formula=r"a = \frac{\lambda}{\mu}",
-    explanation="Every call is answered in the end, so this many agents are busy, whatever c is.",
+    explanation="Every call is answered, so for any c above a this many are busy on average.",
 )
 
 exercise.integer(
@@ -201,7 +201,10 @@ exercise.number(
         Mistake("any wait at all", "p_wait", "Some of those who hold are still answered in time."),
     ],
     formula=r"P(\text{wait} > t) = C\,e^{-(c\mu - \lambda)t}",
-    explanation="A caller is answered late only if there is a hold, and it then outlasts t.",
+    explanation="""
+    While every agent is busy the line behaves as M/M/1 with service rate cμ, so a hold is
+    exponential with rate cμ − λ. A caller is late if there is a hold, and it then outlasts t.
+    """,
 )
 
 exercise.integer(

@@ -126,8 +126,8 @@ exercise.number(
     "on average, counting the one being sent?",
     unit="packets",
     working="""
-        weights = [next_load**n for n in range(next_capacity + 1)]
-        sum(n * weight for n, weight in enumerate(weights)) / sum(weights)
+        tail = next_load ** (next_capacity + 1)
+        next_load / (1 - next_load) - (next_capacity + 1) * tail / (1 - tail)
     """,
     reference=lambda next_load, next_capacity: MM1K(next_load, 1, next_capacity).L,
     hints=[
@@ -270,8 +270,8 @@ exercise.number(
 
 exercise.written(
     "why_not_more_memory",
-    "Memory is cheap, so a colleague wants an enormous buffer to ride out long surges. What would "
-    "that do to the loss and to the delay, and why?",
+    "Memory is cheap, so a colleague wants an enormous buffer to cope with a surge that goes on "
+    "and on. What would that do to the loss and to the delay, and why?",
     model_answer="""
     With ρ > 1 the backlog grows at rate λ − μ until it fills the buffer, however large. The router
     can send only μ packets a second, so a share 1 − 1/ρ is still dropped. The buffer stays nearly

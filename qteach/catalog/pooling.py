@@ -32,8 +32,8 @@ exercise = Exercise(
     prerequisites=["mm1-basics", "erlang-c"],
     story="""
     A radio link serves c senders. Each sends its own Poisson stream of packets, whose lengths are
-    exponential. Lines have no limit and are served in order. From cheapest to dearest, the designs
-    on offer are:
+    exponential. Packets wait their turn in lines (queues) that have no limit. From cheapest to
+    dearest, the designs on offer are:
 
     - **separate**: the link is cut into c equal channels, by frequency (FDMA) or by time slots far
       shorter than a packet (TDMA). Each sender has one channel and a line of its own.
@@ -113,7 +113,7 @@ exercise.number(
         Mistake("no waiting", "1000 / service_rate", "That is only the sending. Add the wait."),
     ],
     formula=r"W_\text{separate} = \frac{1}{\mu - \lambda}",
-    explanation="A packet waits behind its sender's others, even while other channels are idle.",
+    explanation="Each sender has its own M/M/1 queue, so a packet may wait while channels idle.",
 )
 
 exercise.number(
@@ -128,7 +128,7 @@ exercise.number(
     reference=lambda rho, senders: erlang_c(senders * rho, senders),
     hints=[
         "The streams merge into one of rate cλ, so this is M/M/c with offered load a = cρ.",
-        "Let B = aᶜ/(c!·(1 − ρ)). Then C = B/(B + Σ aⁿ/n!), over n from 0 to c − 1.",
+        "Let T = aᶜ/(c!·(1 − ρ)). Then C = T/(T + Σ aⁿ/n!), over n from 0 to c − 1.",
     ],
     mistakes=[
         Mistake("ρ for the chance", "rho", "That is the chance that one given channel is busy."),
@@ -143,9 +143,12 @@ exercise.number(
             "That is for packets that are dropped. These wait, and keep the channels busier.",
         ),
     ],
-    formula=r"C = \frac{B}{B + \sum_{n=0}^{c-1} a^n/n!}, \quad B = \frac{a^c}{c!\,(1-\rho)},"
+    formula=r"C = \frac{T}{T + \sum_{n=0}^{c-1} a^n/n!}, \quad T = \frac{a^c}{c!\,(1-\rho)},"
     r" \quad a = c\rho",
-    explanation="A packet now waits only if every channel is busy, not just its sender's own.",
+    explanation="""
+    The merged streams make an M/M/c queue. A packet now waits only if every channel is busy, and
+    Erlang's C formula gives the chance of that.
+    """,
 )
 
 exercise.number(
@@ -293,8 +296,8 @@ exercise.choice(
 
 exercise.written(
     "why_pooling_wins",
-    "The three designs have the same capacity and the same load. Why is shared quicker than "
-    "separate, and fast quicker than shared?",
+    "The three designs have the same capacity and the same load. Why do their mean delays differ? "
+    "Compare separate with shared, and then shared with fast.",
     model_answer="""
     They differ in how much capacity lies idle while there is work to do. With separate lines a
     packet can wait while another sender's channel is free; a shared line never allows that. But

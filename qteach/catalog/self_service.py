@@ -25,7 +25,7 @@ exercise = Exercise(
     The curator has two plans, and neither changes the arrivals. Under the **tour** plan every
     visitor stays for exactly `tour_stay`. Under the **film** plan each visitor, with probability
     `film_share`, watches a film and stays for `long_stay` in all; the others stay for `short_stay`.
-    Do steadier stays mean less crowding?
+    Do steadier stays mean less crowding? Take the gallery to be in its steady state throughout.
     """,
 )
 
@@ -219,7 +219,8 @@ exercise.number(
 
 exercise.number(
     "crowded_film",
-    "Under the film plan, for what share of the time would the gallery be crowded?",
+    "Under the film plan, for what share of the time would the gallery be crowded? Think of who "
+    "is present at a given moment, among the film-goers and among the others.",
     between=(0, 1),
     working="1 - sum(exp(-L_film) * L_film**n / factorial(n) for n in range(comfort + 1))",
     reference=lambda L_film, comfort: MMInf(L_film, 1).sf(comfort),
@@ -292,13 +293,13 @@ exercise.choice(
 
 exercise.written(
     "why_only_the_mean",
-    "At a ticket desk with one clerk, more variable service makes the line longer. Why does the "
-    "variability of the stays have no such effect on the number in the gallery?",
+    "At a ticket desk with one clerk, more variable service makes the line longer. Do more "
+    "variable stays, with the same mean, make the gallery more crowded? Why, or why not?",
     model_answer="""
-    At the desk one long service holds up everyone behind it. In the gallery nobody waits, so each
-    past arrival is still present or not independently of all the others. Thinning a Poisson stream
-    independently leaves a Poisson count. Its mean is λ times the mean stay, and a Poisson law is
-    fixed by its mean.
+    No. At the desk one long service holds up everyone behind it. In the gallery nobody waits, so
+    each past arrival is still present or not independently of all the others. Thinning a Poisson
+    stream independently leaves a Poisson count. Its mean is λ times the mean stay, and a Poisson
+    law is fixed by its mean.
     """,
 )
 

@@ -17,13 +17,13 @@ exercise = Exercise(
     minutes=30,
     prerequisites=["littles-law"],
     story="""
-    Mechanics in a factory fetch their tools from a crib. They turn up at random (a Poisson
-    stream), form one line, and are served by an attendant in an exponential time. A mechanic at
-    the crib is paid but mends nothing, **both while waiting and while being served**.
+    Mechanics in a factory fetch their tools from a store called the crib. They turn up at random
+    (a Poisson stream), form one line, and are served by an attendant in an exponential time. A
+    mechanic at the crib is paid but mends nothing, **both while waiting and while being served**.
 
     There is one attendant today. Another would shorten the line, but draws a wage too. The hourly
-    cost of the crib is the attendants' wages plus the wages of the mechanics who are there. How
-    many attendants make it least?
+    cost of the crib is the attendants' wages plus `mechanic_wage` for each mechanic who is there.
+    How many attendants make it least on average?
     """,
 )
 
@@ -33,7 +33,7 @@ exercise.given("attendant_wage", 10, "an attendant's wage", unit="$/h", draw=gri
 exercise.given(
     "mechanic_wage",
     15,
-    "the cost of a mechanic's time",
+    "the cost of a mechanic's time, lost output included",
     unit="$/h",
     draw=[*grid(15, 32), 180, 200],
 )
@@ -85,7 +85,7 @@ exercise.number(
 
 exercise.number(
     "cost_1",
-    "What does the crib cost an hour with one attendant?",
+    "With one attendant, what is the mean hourly cost, mechanics' time included?",
     unit="$/h",
     working="attendant_wage + mechanic_wage * arrival_rate * W_1 / 60",
     reference=lambda mean_gap, mean_service, attendant_wage, mechanic_wage: (
@@ -130,7 +130,10 @@ exercise.number(
         ),
     ],
     formula=r"P_0 = \left(1 + \rho + \frac{\rho^2}{2 - \rho}\right)^{-1}",
-    explanation="P₁ = ρP₀, each later state is ρ/2 times the one before, and they all sum to 1.",
+    explanation="""
+    Here ρ is still λ/μ, so each attendant is busy for a share ρ/2. P₁ = ρP₀, each later state is
+    ρ/2 times the one before, and they all sum to 1.
+    """,
 )
 
 exercise.number(
@@ -157,7 +160,10 @@ exercise.number(
         ),
     ],
     formula=r"L = \rho + \frac{P_0\,\rho^3}{(2 - \rho)^2}",
-    explanation="On average ρ mechanics are being served, however many attendants there are.",
+    explanation="""
+    On average ρ mechanics are being served, however many attendants there are. The second term is
+    the mean length of the line, Σ (n − 2)·Pₙ over n > 2.
+    """,
 )
 
 exercise.number(
@@ -186,7 +192,7 @@ exercise.number(
 
 exercise.number(
     "cost_2",
-    "What does the crib cost an hour with two attendants?",
+    "With two attendants, what is the mean hourly cost, mechanics' time included?",
     unit="$/h",
     working="2 * attendant_wage + mechanic_wage * L_2",
     reference=lambda mean_gap, mean_service, attendant_wage, mechanic_wage: (
@@ -236,8 +242,8 @@ exercise.integer(
     ),
     hints=[
         "Keep adding attendants until the cost rises.",
-        "For c attendants, let B = ρᶜ/(c!·(1 − ρ/c)). Then 1/P₀ = B + Σ ρᵏ/k! over k < c, "
-        "and L = ρ + P₀·B·ρ/(c − ρ).",
+        "For c attendants, let T = ρᶜ/(c!·(1 − ρ/c)). Then 1/P₀ = T + Σ ρᵏ/k! over k < c, "
+        "and L = ρ + P₀·T·ρ/(c − ρ).",
     ],
     mistakes=[
         Mistake(

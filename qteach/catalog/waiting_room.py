@@ -56,7 +56,10 @@ exercise.number(
         Mistake("ρ for a", "load / doctors", "That is the load on each doctor, not on them all."),
     ],
     formula=r"a = \frac{\lambda}{\mu}",
-    explanation="So many doctors would be busy on average if nobody were turned away.",
+    explanation="""
+    This many doctors would be busy on average if there were always one free. It may exceed c,
+    since the clinic turns away what it cannot treat.
+    """,
 )
 
 exercise.integer(
@@ -130,7 +133,7 @@ exercise.number(
         Mistake(
             "ρ for a, and no c!",
             "p0 * (load / doctors) ** (doctors + chairs) / doctors**chairs",
-            "P₀ρᴷ/cᴷ⁻ᶜ is a misprint. Multiply out the ratios of the rates from state 0 to K.",
+            "Use a, not ρ = a/c, and keep the c!. Multiply the ratios of the rates from 0 to K.",
         ),
         Mistake(
             "Erlang B",
@@ -181,7 +184,7 @@ exercise.number(
         Mistake(
             "L − a for Lq",
             "Lq - load * blocking",
-            "Fewer than a patients are with doctors on average, because some are turned away.",
+            "Some patients are turned away, so the mean number with a doctor is less than λ/μ.",
         ),
     ],
     formula=r"L_q = \sum_{n=c+1}^{K} (n - c)\,P_n",
@@ -190,8 +193,8 @@ exercise.number(
 
 exercise.number(
     "Wq",
-    "How long does a patient **who is let in** wait for a doctor, on average? Count those who are "
-    "seen at once.",
+    "How long does a patient **who is let in** wait for a doctor, on average? Include those "
+    "seen at once, with a wait of zero.",
     unit="min",
     working="60 * Lq / effective_rate",
     reference=lambda load, doctors, chairs, mean_visit: (
@@ -236,7 +239,7 @@ exercise.number(
         Mistake(
             "Lq + a for L",
             "Lq + load if Lq * blocking > 0.015 * L else None",
-            "Fewer than a patients are with doctors on average, because some are turned away.",
+            "Some patients are turned away, so the mean number with a doctor is less than λ/μ.",
         ),
     ],
     formula=r"L = \lambda_\text{eff}\left(W_q + \frac{1}{\mu}\right)",
@@ -283,8 +286,8 @@ exercise.choice(
     formula=r"P(K) \text{ at } (c + 1,\ K + 1) \text{ against } (c,\ K + \text{extra chairs})",
     explanation="""
     Chairs store a burst until the doctors catch up, so they work well when the doctors have time to
-    spare, though at the price of longer waits. As a/c nears 1 there are few lulls in which to catch
-    up, and another doctor does more.
+    spare, though at the price of longer waits. As a/c nears or passes 1 there are few lulls in
+    which to catch up, and another doctor does more.
     """,
 )
 
