@@ -203,7 +203,7 @@ exercise.choice(
 
 exercise.number(
     "rho",
-    "What is the load ρ on each bay: the minutes of washing that arrive in a minute, for each bay? "
+    "What is the load ρ? It is the minutes of washing that arrive each minute, per bay. "
     "Count every car that comes, whether or not it stays.",
     working="mean_service / (bays * mean_gap)",
     reference=lambda mean_gap, mean_service, bays: MMInf(1 / mean_gap, 1 / mean_service).L / bays,
@@ -216,7 +216,10 @@ exercise.number(
         Mistake("μ over λ", "1 / rho", "Rates and mean times are reciprocals: which goes on top?"),
     ],
     formula=r"\rho = \frac{\lambda}{c\mu}",
-    explanation="The load needs only the two means, so it is the same whatever the letters are.",
+    explanation="""
+    Cars come at the rate λ = 1/(mean gap), and a busy bay washes them at the rate μ = 1/(mean time
+    of a wash). The load needs only the two means, so it is the same whatever the letters are.
+    """,
 )
 
 exercise.choice(

@@ -17,10 +17,12 @@ exercise = Exercise(
     shop, or in what order they take requests, and for the first step it does not matter.
 
     The other steps are about a **different system**: a cache that receives the same stream of
-    requests and serves them one at a time at rate μ. Treat the cache as an M/M/1 queue.
+    requests and serves them one at a time at rate μ. Treat the cache as an M/M/1 queue: Poisson
+    arrivals, exponential service times and one server. If such a queue is busy for a fraction ρ
+    of the time, it holds n requests with probability (1 − ρ)ρⁿ.
 
-    Throughout, L and W count the request in service; Lq and Wq count only the waiting line.
-    (Some textbooks write L for the line alone.)
+    Throughout, L is a mean number of requests and W a mean time. Both include service; Lq and Wq
+    count only the waiting line. (Some textbooks write L for the line alone.)
     """,
 )
 
@@ -92,7 +94,7 @@ exercise.number(
     working="utilization / (1 - utilization)",
     reference=lambda arrival_rate, service_rate: MM1(arrival_rate, service_rate).L,
     hints=[
-        "In an M/M/1 queue the number present is geometric: Pₙ = (1 − ρ)ρⁿ.",
+        "The number present is geometric: Pₙ = (1 − ρ)ρⁿ. You need its mean, Σ n·Pₙ.",
         "The mean of that distribution is L = ρ/(1 − ρ).",
     ],
     mistakes=[

@@ -288,9 +288,10 @@ exercise.number(
 
 exercise.written(
     "why_no_best_moment",
-    "Why is your colleague's advice no help? Describe a stream of requests for which it would be.",
+    "Does your colleague's advice help? Say why, and describe a stream of requests for which your "
+    "answer would be different.",
     model_answer="""
-    In a Poisson stream, what arrives after any moment is independent of what came before it, so
+    No. In a Poisson stream, what arrives after any moment is independent of what came before, so
     a break of a given length carries the same risk whenever it starts. The advice would help if
     the gaps were more regular than exponential ones, as with a report that comes every half hour:
     then the time just after a request really is the safest.

@@ -58,14 +58,18 @@ exercise = Exercise(
     - **Page 1** is about M/M/1, with ρ = λ/μ < 1.
     - **Page 2** is about M/M/c/K, with a = λ/μ. λ counts all arrivals, even those turned away. K
       counts those in service, and P(K) is the chance that the system is full.
-    - **Page 3** has four separate topics: a single exponential server whose customers come in
-      Poisson batches, of geometric size 1, 2, … with mean C (there λ counts batches); a single
-      server with Poisson arrivals, whose service is k exponential stages of equal mean (the state
-      is the number of stages of work present); M/G/∞; and measuring L from a log.
+    - **Page 3** has four separate topics:
+        - `batches`: one exponential server, whose customers come in Poisson batches at rate λ. A
+          batch's size is geometric on 1, 2, … with mean C.
+        - `stages`: one server with Poisson arrivals, whose service is k exponential stages of
+          equal mean. The state is the number of stages of work present.
+        - `busy`: M/G/∞.
+        - `average`: measuring L from a log of N(t), the number present at time t.
 
-    Throughout, 1/μ is the mean of one customer's whole service. L and W include service, while Lq
-    and Wq do not; W and Wq are over those let in. A symbol on the right of a formula stands for
-    its true value. Times are in minutes and rates are per minute: answer with bare numbers.
+    Throughout, 1/μ is the mean of one customer's whole service, and P₀ is the chance that the
+    system is empty. L and W include service, while Lq and Wq do not; W and Wq are over those let
+    in. A symbol on the right of a formula stands for its true value. Times are in minutes and
+    rates are per minute: answer with bare numbers.
     """,
 )
 
@@ -189,7 +193,7 @@ exercise.choice(
             "Lq": printed_Lq == "Lq = L − 1",  # tends to −1 in light traffic
             "Wq": printed_Wq == "Wq = 1/(μ(1 − ρ))",  # tends to 1/μ in light traffic
         }
-        max(fails, key=fails.get)
+        next(name for name in fails if fails[name])
     """,
     reference=lambda printed_L, printed_Lq, printed_Wq: misprinted(
         PAGE_1, printed_L, printed_Lq, printed_Wq
@@ -300,7 +304,7 @@ exercise.choice(
             "full": printed_full == "P(K)/P₀ = aᴷ/cᴷ⁻ᶜ",  # c = K = 2 must give a²/2
             "little": printed_little == "L/W = λ",  # in a flood, W would tend to 0
         }
-        max(fails, key=fails.get)
+        next(name for name in fails if fails[name])
     """,
     reference=lambda printed_states, printed_departures, printed_full, printed_little: misprinted(
         PAGE_2, printed_states, printed_departures, printed_full, printed_little
@@ -411,7 +415,7 @@ exercise.choice(
             "busy": printed_busy == "λ/μ",  # a share above 1 when λ > μ
             "average": printed_average == "L = ∫N dt",  # grows with the log, though N is steady
         }
-        max(fails, key=fails.get)
+        next(name for name in fails if fails[name])
     """,
     reference=lambda printed_batches, printed_stages, printed_busy, printed_average: misprinted(
         PAGE_3, printed_batches, printed_stages, printed_busy, printed_average
@@ -510,15 +514,17 @@ exercise.number(
     1 - e^{-\lambda/\mu},\quad L = \frac{1}{T}\int_0^T N\,dt
     """,
     explanation="""
-    The failed test points to the repair: a factor λ/μ that empties an unused queue, stages k times
-    as fast as the service, the Poisson chance of at least one customer, or a division by the time.
+    A failed test finds the error, but the repair needs an argument. With batches, a customer stays
+    for the L services found, C − 1 of the same batch on average, and their own: W = (L + C)/μ, and
+    L = CλW gives the formula. A stage ends k times as fast as a service. The number in M/G/∞ is
+    Poisson with mean λ/μ. An average is an area divided by the time.
     """,
 )
 
 exercise.written(
     "why_limits",
-    "A formula passes every limit that you try. Is it therefore right? Give an example, and say "
-    "what you would do next.",
+    "A formula passes every limit that you try. Is it therefore right? Back your answer with an "
+    "example, and say what you would do next.",
     model_answer="""
     No. One failed case disproves a formula, but a passed one only rules out the errors that show
     there. A missing c! cannot be seen at c = 1, nor a missing k at k = 1, and L = ρ²/(1 − ρ) has

@@ -256,8 +256,7 @@ exercise.number(
 
 exercise.number(
     "little",
-    "What does Little's law make the mean number present, from your λ and W alone? Compare it "
-    "with the L that you measured.",
+    "What does Little's law make the mean number present, from your λ and W alone?",
     unit="customers",
     working="arrival_rate / 60 * W",
     reference=lambda arrivals, departures, duration: (
@@ -270,8 +269,9 @@ exercise.number(
     ],
     formula=r"\lambda W = \frac{n}{T}\cdot\frac{\sum W_i}{n} = \frac{\sum W_i}{T} = L",
     explanation="""
-    They agree exactly, with a handful of customers and no model. The area under N(t) is the sum
-    of the stays: you added up the same customer-minutes once by the clock and once by the person.
+    This is exactly the L that you measured, with a handful of customers and no model. The area
+    under N(t) is the sum of the stays: you added up the same customer-minutes once by the clock
+    and once by the person.
     """,
 )
 
@@ -315,14 +315,17 @@ exercise.number(
 exercise.number(
     "excess",
     "For that shorter watch, estimate λ from the arrivals before `early_stop`, and W from those "
-    "same customers' whole stays. By how much does λW exceed `L_early`?",
+    "same customers' whole stays. By how much does λW exceed `L_early`? The two may be close, "
+    "so do not round them before you subtract.",
     unit="customers",
     working="""
-        unseen = [d - early_stop for a, d in zip(arrivals, departures) if a < early_stop < d]
-        sum(unseen) / early_stop
+        whole = [d - a for a, d in zip(arrivals, departures) if a < early_stop]
+        rate, mean_stay = len(whole) / early_stop, sum(whole) / len(whole)
+        rate * mean_stay - L_early
     """,
-    reference=lambda arrivals, departures, early_stop, L_early: (
-        little_until(arrivals, departures, early_stop) - L_early
+    reference=lambda arrivals, departures, early_stop: (
+        sum(d - early_stop for a, d in zip(arrivals, departures, strict=True) if a < early_stop < d)
+        / early_stop
     ),
     hints=[
         "Which customer-minutes does λW count that the area up to the stop does not?",
@@ -345,8 +348,8 @@ exercise.number(
 
 exercise.written(
     "why_exact",
-    "Why did L equal λW exactly over the whole watch? Does that make your L a good estimate of "
-    "the pharmacy's usual crowd?",
+    "Compare your L with λW over the whole watch, and explain what you find. Does it show whether "
+    "your L is a good estimate of the pharmacy's usual crowd?",
     model_answer="""
     The pharmacy was empty at both ends, so the area under N(t) is the sum of the stays. L is that
     sum over T, and λW is (n/T) times that sum over n: the same number. It is an identity that

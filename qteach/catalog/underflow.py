@@ -19,10 +19,10 @@ exercise = Exercise(
     minutes=20,
     prerequisites=["probability-mass"],
     story="""
-    You are writing a program that tabulates the state probabilities of an M/M/1 queue. It starts
-    from P₀ and finds each Pₙ from the ratio Pₙ/P₀. A colleague reports that far down the table
-    every entry is exactly zero, although the queue can reach any length. Find out where that
-    starts, and what to compute instead.
+    You are writing a program that tabulates the state probabilities of an M/M/1 queue: Pₙ is the
+    chance that n customers are present. It starts from P₀ and finds each Pₙ from the ratio Pₙ/P₀.
+    A colleague reports that far down the table every ratio is exactly zero, although the queue
+    can reach any length. Find out where that starts, and what to compute instead.
     """,
 )
 
@@ -112,7 +112,7 @@ exercise.integer(
     formula=r"\rho^k \le 2^{-1075}",
     explanation="""
     The smallest positive double is 2⁻¹⁰⁷⁴, about 5e-324, and anything up to half of that rounds
-    to zero. From this state on the table holds zeros, with no error and no warning.
+    to zero. From this state on the ratio comes out as zero, with no error and no warning.
     """,
 )
 # So close to the rounding boundary, computers could disagree.
