@@ -96,7 +96,8 @@ exercise.matrix(
 
 exercise.matrix(
     "P2",
-    "Find the two-day transition matrix: the row is today's state, the column that two days on.",
+    "Find the two-day transition matrix. The row is today's state, and the column is the state "
+    "two days later.",
     between=(0, 1),
     tolerance=0.001,
     working="np.array(P) @ np.array(P)",
@@ -181,7 +182,8 @@ exercise.vector(
 
 exercise.vector(
     "stationary",
-    "As n grows, both rows of Pⁿ tend to one vector π = [working, in repair]. Find it.",
+    "As n grows, both rows of the n-day transition matrix tend to one vector "
+    "π = [working, in repair]. Find it.",
     between=(0, 1),
     tolerance=0.001,
     working="[P[1][0] / (P[0][1] + P[1][0]), P[0][1] / (P[0][1] + P[1][0])]",
@@ -215,7 +217,7 @@ exercise.vector(
 exercise.integer(
     "days_to_forget",
     "How soon is the start forgotten? Find the smallest n at which the two entries in the first "
-    "column of Pⁿ differ by less than 0.01.",
+    "column of the n-day matrix differ by less than 0.01.",
     unit="days",
     working="ceil(log(0.01) / log(abs(P[0][0] - P[1][0])))",
     reference=days_until_rows_agree,
@@ -228,10 +230,11 @@ exercise.integer(
             "rounding down", "days_to_forget - 1", "On that day the rows still differ by more."
         ),
     ],
-    formula=r"(P^n)_{00} - (P^n)_{10} = (1 - p_\text{fail} - p_\text{repair})^n",
+    formula=r"\text{difference after } n \text{ days} = (1 - p_\text{fail} - p_\text{repair})^n",
     explanation="""
-    Each day multiplies the difference by 1 − p_fail − p_repair, the second eigenvalue of P. Beyond
-    this many days, π is about as good a forecast as any that uses today's state.
+    A chance w of working on one day becomes w(1 − p_fail) + (1 − w)p_repair on the next. So
+    each day multiplies the difference, which starts at 1, by 1 − p_fail − p_repair. Once it is
+    below 0.01, π is about as good a forecast as any that uses today's state.
     """,
 )
 

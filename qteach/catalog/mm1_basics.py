@@ -144,8 +144,8 @@ exercise.function(
     ],
     formula=r"P_n = (1 - \rho)\,\rho^n",
     explanation="""
-    N is geometric. The series has a sum only if ρ < 1, and then the likeliest state is the empty
-    one, however heavy the load.
+    Applying the ratio n times gives Pₙ = P₀ρⁿ. These sum to P₀/(1 − ρ), which must be 1. The series
+    has a sum only if ρ < 1, and then the likeliest state is the empty one, however heavy the load.
     """,
 )
 
@@ -184,7 +184,10 @@ exercise.number(
         ),
     ],
     formula=r"L = \sum_{n=0}^{\infty} n P_n = \frac{\rho}{1 - \rho}",
-    explanation="The denominator is the idle share, so L soars as the link's spare time runs out.",
+    explanation="""
+    Differentiating Σρⁿ = 1/(1 − ρ) gives Σnρⁿ = ρ/(1 − ρ)², and L is 1 − ρ times that. Its
+    denominator is the idle share, so L soars as the link's spare time runs out.
+    """,
 )
 
 exercise.number(
@@ -207,7 +210,10 @@ exercise.number(
         ),
     ],
     formula=r"\operatorname{Var} N = \frac{\rho}{(1 - \rho)^2}",
-    explanation="The variance exceeds L², so the standard deviation is always more than the mean.",
+    explanation="""
+    Differentiating the series twice gives E[N(N − 1)] = 2L². Add L and take away L²: the variance
+    is L + L² = L/(1 − ρ). It exceeds L², so the standard deviation is always more than the mean.
+    """,
 )
 
 exercise.integer(
@@ -227,7 +233,7 @@ exercise.integer(
         ),
     ],
     formula=r"\left\lceil L + 2\sqrt{\operatorname{Var} N} \right\rceil",
-    explanation="The deviation is a little more than L, so the level is over three times the mean.",
+    explanation="The deviation is more than L, so the level is over three times the mean.",
 )
 
 exercise.number(
@@ -271,7 +277,7 @@ exercise.number(
     ],
     formula=r"L' = \frac{g\rho}{1 - g\rho}, \quad g = \text{growth}",
     explanation="""
-    A few per cent more traffic takes a much larger part of the idle time, so L grows far faster
+    A little more traffic takes a much larger part of the idle time, so L grows far faster
     than λ. That is why a link is not run close to its capacity.
     """,
 )

@@ -11,10 +11,13 @@ exercise = Exercise(
     minutes=15,
     prerequisites=["littles-law"],
     story="""
-    A print shop has one printer, and its jobs form an M/M/1 queue with load ρ. The owner is
-    ordering a status screen with one row for each job present, the one being printed included.
-    No screen is long enough for every queue, so she asks for one that shows all the jobs for at
-    least a given share of the time. N is the number of jobs present.
+    A print shop has one printer, and its jobs form an M/M/1 queue with load ρ, the arrival rate
+    over the service rate. N is the number of jobs present, the one being printed included. In the
+    long run N = n with probability Pₙ = P₀ρⁿ.
+
+    The owner is ordering a status screen with one row for each job present. No screen is long
+    enough for every queue, so she asks for one that shows all the jobs for at least a share `mass`
+    of the time.
     """,
 )
 

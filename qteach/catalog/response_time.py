@@ -160,8 +160,8 @@ exercise.number(
 
 exercise.number(
     "percentile",
-    "What could be promised today? Find the time within which exactly `share` of requests are "
-    "answered on the current server.",
+    "What could be promised today? Find the time t for which P(T ≤ t) equals `share` on the "
+    "current server.",
     unit="ms",
     working="-W * log(1 - share)",
     reference=lambda arrival_rate, service_rate, share: (
@@ -216,7 +216,10 @@ exercise.number(
         ),
     ],
     formula=r"\lambda_\text{max} = \mu + \frac{\ln(1 - \text{share})}{\text{deadline}}",
-    explanation="The promise sets aside a fixed spare capacity. Traffic may use the rest.",
+    explanation="""
+    Setting the percentile equal to the deadline gives μ − λ = −ln(1 − share)/deadline, with the
+    deadline in seconds. The promise sets aside that spare capacity, and traffic may use the rest.
+    """,
 )
 
 exercise.number(
@@ -245,8 +248,8 @@ exercise.number(
     ],
     formula=r"\mu_\text{min} = \lambda - \frac{\ln(1 - \text{share})}{\text{deadline}}",
     explanation="""
-    The spare capacity is added to λ, not multiplied by it. A busier site can therefore keep the
-    same promise at a higher utilisation.
+    The promise needs the same spare capacity as in the last step. It is added to λ, not multiplied
+    by it, so a busier site can keep the same promise at a higher utilisation.
     """,
 )
 

@@ -119,8 +119,9 @@ exercise.matrix(
 
 exercise.vector(
     "slopes",
-    "Suppose that at some moment [P₀, P₁, P₂] equals `snapshot`. By the forward equations, how "
-    "fast is each changing then? Give [dP₀/dt, dP₁/dt, dP₂/dt], with t in hours.",
+    "The **forward equations** say that each Pₙ(t) changes at the flow of probability into state n "
+    "less the flow out of it. Suppose that on a weekday, not necessarily after an empty start, "
+    "[P₀, P₁, P₂] equals `snapshot`. Find [dP₀/dt, dP₁/dt, dP₂/dt] then, with t in hours.",
     unit="/h",
     working="np.array(snapshot) @ np.array(Q)",
     reference=lambda arrival_rate, service_rate, snapshot: [
@@ -129,7 +130,7 @@ exercise.vector(
         arrival_rate * snapshot[1] - service_rate * snapshot[2],
     ],
     hints=[
-        "A state's probability changes at the flow into it less the flow out of it.",
+        "The flow along a move is its rate times the probability of the state that it leaves.",
         "dP₀/dt = μP₁ − λP₀, and so on: the row vector [P₀, P₁, P₂] times Q.",
     ],
     mistakes=[
@@ -220,8 +221,9 @@ exercise.function(
     ],
     formula=r"P_1(t) = \frac{\lambda}{\lambda + \mu}\left(1 - e^{-(\lambda + \mu)t}\right)",
     explanation="""
-    The solution is the steady state plus a transient that dies away at rate λ + μ. The start
-    decides only the size and sign of the transient.
+    With P₀ = 1 − P₁, the forward equation is dP₁/dt = λ − (λ + μ)P₁. Its solution is the steady
+    state plus a transient that dies away at rate λ + μ. The start, here P₁(0) = 0, decides only the
+    size and sign of the transient.
     """,
 )
 
@@ -329,13 +331,14 @@ exercise.choice(
 
 exercise.written(
     "why_no_steady_state",
-    "With one waiting space there is a steady state whatever λ is. With an unlimited line there is "
-    "none at λ = μ, although the bay can wash cars as fast as they come. Explain both facts.",
+    "With one waiting space there is a steady state whatever λ is. Why? Is there one with an "
+    "unlimited line at λ = μ, when the bay can wash cars just as fast as they come? Explain.",
     model_answer="""
     With three states that all lead to each other, the balance equations have a solution with a
     finite sum, which can be scaled to 1. The excess cars are turned away. With an unlimited line
-    and λ = μ, balance makes infinitely many Pₙ equal, so they cannot sum to 1. Time that the bay
-    spends idle is lost for good, and there is no spare capacity to clear the backlog that follows.
+    and λ = μ there is no steady state: balance makes infinitely many Pₙ equal, so they cannot sum
+    to 1. Time that the bay spends idle is lost for good, and there is no spare capacity to clear
+    the backlog that follows.
     """,
 )
 
