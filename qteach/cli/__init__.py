@@ -9,6 +9,8 @@ import typer
 from qteach.cli import courses, demo, exercises, exports, gradescope, grading, pages, transfers
 from qteach.errors import QteachError
 
+_INTERRUPTED = 130
+
 app = typer.Typer(
     help="Auto-graded queueing-theory exercises in Jupyter. Start with: qteach demo",
     add_completion=False,
@@ -29,6 +31,8 @@ def main() -> None:
     arguments = sys.argv[1:] or ["--help"]
     try:
         status = app(arguments, prog_name="qteach", standalone_mode=False)
+        if status == _INTERRUPTED:  # Typer catches Ctrl+C itself
+            raise KeyboardInterrupt
     except QteachError as error:
         _fail(str(error))
     except BrokenPipeError:
@@ -37,7 +41,7 @@ def main() -> None:
         place = f" ({error.filename})" if error.filename else ""
         _fail(f"{error.strerror or error}{place}; mend that and run the command again.")
     except (KeyboardInterrupt, typer.Abort):
-        _fail("Interrupted; run the command again to finish.", 130)
+        _fail("Interrupted; run the command again to finish.", _INTERRUPTED)
     except Exception as error:
         # Usage errors come from Click or from Typer's copy of it, depending on the version.
         if not hasattr(error, "format_message"):

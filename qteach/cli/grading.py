@@ -87,7 +87,7 @@ def _mend_keys(course: Course, name: str, force: bool) -> None:
                 note(f"The upgraded {cause}. The assigned key stays.")
     for new in mended:
         mending.adopt(course, assignment, new)
-        say(f"The key of {new.id} now follows {new.origin}. Everyone keeps their numbers.")
+        say(f"{new.id} has a new key. Everyone keeps their numbers.")
     if mended and assignment.policy is not Policy.EXAM:
         handout = course.path("release", name) / assignment.handout_name
         say(f"Hand {shown(handout)} out again, so that students' checks agree.")

@@ -130,7 +130,9 @@ class Assignment:
     def handout(self, *mended: FrozenExercise) -> Handout:
         """Return what students receive beside the notebooks, with any `mended` keys in it."""
         packed = {
-            frozen.id: pack(frozen.exercise, frozen.source, frozen.variants, self.policy)
+            frozen.id: pack(
+                frozen.exercise, frozen.source, frozen.variants, self.policy, self.has_written
+            )
             for frozen in (*map(self.frozen, self.exercise_ids), *mended)
         }
         return Handout(self.policy, self.seating, self.folder_depth, packed)

@@ -50,6 +50,7 @@ class Outline:
     questions: list[Question]
     source: str = ""
     album: Album | None = None
+    has_written: bool = False
 
     @classmethod
     def of(cls, exercise: "Exercise") -> "Outline":
@@ -57,7 +58,9 @@ class Outline:
         return cls(labels, [step.question for step in exercise.steps])
 
 
-def pack(exercise: "Exercise", source: str, variants: Sequence[Variant], policy: Policy) -> str:
+def pack(
+    exercise: "Exercise", source: str, variants: Sequence[Variant], policy: Policy, written: bool
+) -> str:
     """Encode as much of an exercise as the policy allows students to hold."""
     outline = Outline.of(exercise)
     questions = outline.questions
@@ -69,6 +72,7 @@ def pack(exercise: "Exercise", source: str, variants: Sequence[Variant], policy:
         album = vars(exercise.drawing.album({g.name: g.textbook for g in exercise.givens}))
     content = {
         "album": album,
+        "written": written and bool(exercise.written_steps),
         "labels": outline.labels,
         "questions": [question.to_json() for question in questions],
         "variants": [variant.to_json() for variant in variants],
@@ -121,6 +125,7 @@ class Handout:
             [Question.from_json(question) for question in content["questions"]],
             content["source"],
             Album(**content["album"]) if content["album"] else None,
+            content["written"],
         )
         variants = content["variants"]
         return outline, Variant.from_json(variants[self.seating.seat(student_id, len(variants))])

@@ -48,17 +48,32 @@ class Formula:
         for name in free:
             if name not in (*self.inputs, *self.tools) and not hasattr(builtins, name):
                 raise _unknown_name(name, known)
+        self._own_names = [
+            target.id
+            for statement in tree.body
+            if isinstance(statement, ast.Assign)
+            for target in statement.targets
+            if isinstance(target, ast.Name)
+        ]
         result = ast.Assign([ast.Name("_result", ast.Store())], last.value)
         tree.body[-1] = ast.copy_location(result, last)
         self._code = compile(ast.fix_missing_locations(_Paced().visit(tree)), "<formula>", "exec")
 
     def __call__(self, values: Mapping[str, Any]) -> Any:
+        return self._run(values)["_result"]
+
+    def along_the_way(self, values: Mapping[str, Any]) -> dict[str, Any]:
+        """Return the last values of the formula's own variables."""
+        scope = self._run(values)
+        return {name: scope[name] for name in self._own_names}
+
+    def _run(self, values: Mapping[str, Any]) -> dict[str, Any]:
         scope = {name: values[name] for name in self.inputs}
         for tool in self.tools:
             scope[tool] = __import__("numpy") if tool == "np" else getattr(math, tool)
         scope["_budget"] = _Budget()
         exec(self._code, scope)
-        return scope["_result"]
+        return scope
 
 
 class Function:

@@ -1,12 +1,15 @@
 """A step's working, as code for a notebook and as a calculation in a student's own numbers."""
 
 import ast
+import contextlib
 import textwrap
 from collections.abc import Mapping
 from typing import Any
 
 from qteach.exercise.parts import Step
 from qteach.marking.display import show_value
+
+_LONGEST = 200
 
 
 def solution_code(step: Step) -> str:
@@ -26,36 +29,68 @@ def solution_code(step: Step) -> str:
 
 def calculation(step: Step, known: Mapping[str, Any]) -> str:
     """Return the working, then the same with the `known` numbers put in, then its result."""
-    question = step.question
+    question, working = step.question, step.working
     # A function's argument may share its name with a later step.
-    inputs = (name for name in step.working.inputs if name != question.argument)
-    numbers = {name: known[name] for name in inputs if isinstance(known[name], int | float)}
+    names = (name for name in working.inputs if name != question.argument)
+    inputs = {name: known[name] for name in names if not callable(known[name])}
     lines = [line for line in solution_code(step).splitlines() if not _is_added_import(line)]
     if question.kind == "function":
-        return "\n".join([*lines, *_where(numbers)])
+        return "\n".join([*lines, *_remark("with", inputs)])
     result = show_value(known[question.name], question.unit, digits=6)
-    if step.working.result_line > 1 or len(lines) > 1:
-        return "\n".join([*lines, *_where(numbers), f"# so {question.name} = {result}"])
-    indent = " " * len(question.name)
-    if numbers:
-        lines.append(f"{indent} = {_with_numbers(step.working.source, numbers)}")
-    return "\n".join([*lines, f"{indent} = {result}"])
+    if question.kind == "choice" and any(isinstance(value, str) for value in inputs.values()):
+        return f"{question.name} = {result}"  # code that matches on words teaches nothing
+    is_one_line = working.result_line == 1 and len(lines) == 1
+    if is_one_line and (filled := _with_numbers(working.source, inputs)):
+        indent = " " * len(question.name)
+        later = [text for text in dict.fromkeys([filled, result]) if text != working.source]
+        return "\n".join([*lines, *(f"{indent} = {text}" for text in later)])
+    remarks = [*_remark("with", inputs), *_remark("giving", working.along_the_way(known))]
+    return "\n".join([*lines, *remarks, f"# so {question.name} = {result}"])
 
 
 def _is_added_import(line: str) -> bool:
     return line.startswith(("from math import", "import numpy as np"))
 
 
-def _where(numbers: Mapping[str, float]) -> list[str]:
-    listed = ", ".join(f"{name} = {show_value(v, digits=6)}" for name, v in numbers.items())
-    return [f"# with {listed}"] if numbers else []
+def _remark(lead: str, values: Mapping[str, Any]) -> list[str]:
+    shown = ((name, _literal(value)) for name, value in values.items())
+    listed = ", ".join(f"{name} = {text}" for name, text in shown if 0 < len(text) < _LONGEST)
+    return [f"# {lead} {listed}"] if listed else []
 
 
-def _with_numbers(source: str, numbers: Mapping[str, float]) -> str:
+def _literal(value: Any) -> str:
+    """Return plain data as Python with six digits, and anything else as ""."""
+    value = value.tolist() if hasattr(value, "tolist") else value
+    if isinstance(value, list | tuple):
+        return "[" + ", ".join(map(_literal, value)) + "]"
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{_literal(k)}: {_literal(v)}" for k, v in value.items()) + "}"
+    if isinstance(value, str):
+        return repr(value)
+    return show_value(value, digits=6) if isinstance(value, int | float) else ""
+
+
+def _with_numbers(source: str, inputs: Mapping[str, Any]) -> str:
+    """Return the formula in numbers, or "" if it uses a whole list or a text."""
+    found: dict[tuple[int, int], Any] = {}
+    for node in ast.walk(ast.parse(source)):  # outermost first
+        if not isinstance(node, ast.Name | ast.Subscript):
+            continue
+        span = (node.col_offset, node.end_col_offset or 0)
+        if any(start <= span[0] < end for start, end in found):
+            continue
+        with contextlib.suppress(LookupError, ValueError, TypeError):
+            found[span] = _value_of(node, inputs)
+    if not all(isinstance(value, int | float) for value in found.values()):
+        return ""
     line = source.encode()  # the tree counts columns in bytes
-    names = [n for n in ast.walk(ast.parse(source)) if isinstance(n, ast.Name) and n.id in numbers]
-    for name in sorted(names, key=lambda node: -node.col_offset):
-        text = show_value(numbers[name.id], digits=6)
-        text = f"({text})" if text.startswith("-") else text
-        line = line[: name.col_offset] + text.encode() + line[name.end_col_offset :]
+    for (start, end), value in sorted(found.items(), reverse=True):
+        text = _literal(value)
+        line = line[:start] + (f"({text})" if value < 0 else text).encode() + line[end:]
     return line.decode()
+
+
+def _value_of(node: ast.expr, inputs: Mapping[str, Any]) -> Any:
+    if isinstance(node, ast.Subscript):
+        return _value_of(node.value, inputs)[ast.literal_eval(node.slice)]
+    return inputs[node.id if isinstance(node, ast.Name) else ""]

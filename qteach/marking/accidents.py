@@ -1,9 +1,14 @@
 """Python errors in an answer, told the way the student needs to hear them."""
 
+import math
 import re
 
 from qteach.marking.display import shorten
 
+_IMPORTS = {
+    **{name: f"from math import {name}" for name in dir(math) if len(name) > 1},
+    **{"np": "import numpy as np", "math": "import math", "ln": "from math import log as ln"},
+}
 _SYNTAX_ADVICE = (
     (r"=\s*-?\d+,\d", "Write decimals with a point in code: 0.05, not 0,05."),
     (r"\d\s*%\s*$", 'Put a percentage in quotes, "75%", or write it as 0.75.'),
@@ -29,6 +34,8 @@ def explain_error(error: BaseException) -> str:
     if isinstance(error, TypeError) and re.search(r"'str'|sequence by non-int|concatenate", detail):
         return "This does arithmetic on text. An answer in quotes cannot be used in later formulas."
     if isinstance(error, NameError) and error.name:
+        if error.name in _IMPORTS:
+            return f"`{error.name}` is not defined. Put `{_IMPORTS[error.name]}` above it."
         return f"`{error.name}` is not defined. Check its spelling, and run the cells above."
     if isinstance(error, SystemExit):
         return "The code calls exit()."

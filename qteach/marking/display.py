@@ -1,5 +1,6 @@
 """Values as a person would print them."""
 
+import re
 from typing import Any
 
 
@@ -10,6 +11,8 @@ def show_value(value: Any, unit: str = "", digits: int = 7) -> str:
         return text
     if unit.startswith("$") and not isinstance(value, list):
         return f"${text}{unit[1:]}"
+    if text == "1" and re.fullmatch(r"[a-z]{2,}[^sun]s", unit):  # 1 row, but 1 ms and 1 gauss
+        unit = unit[:-1] if not unit.endswith(("xes", "ches", "shes")) else unit[:-2]
     return f"{text} {unit}"
 
 

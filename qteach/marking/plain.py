@@ -21,6 +21,7 @@ Plain = dict[str, Any]
 
 MAX_TEXT = 5_000
 MAX_ENTRIES = 2_500
+_MAX_ENTRY_TEXT = 100
 # A function is also sampled between its probes, for the later steps that call it.
 _MAX_BETWEEN_PROBES = 300
 
@@ -80,6 +81,12 @@ def _numbers(value: Any, depth: int = 0, room: int = MAX_ENTRIES) -> Any:
     if _library_of(value) in ("numpy", "sympy", "mpmath") and hasattr(value, "tolist"):
         # A long double stays a NumPy scalar, and is a number all the same.
         value = value.tolist()
+    if depth and isinstance(value, str):  # an entry with its own unit
+        if len(value) > _MAX_ENTRY_TEXT:
+            raise Unreadable(f"An entry is longer than {_MAX_ENTRY_TEXT} characters.")
+        return str.__str__(value)
+    if depth and _library_of(value) == "pint":
+        return f"{_number(value.magnitude)!r} {value.units:D}"
     if not isinstance(value, list | tuple):
         return _number(value)
     if depth == 2 or len(value) > room:

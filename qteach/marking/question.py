@@ -34,8 +34,8 @@ class Question:
             return "Answer with one of: " + ", ".join(f'`"{o}"`' for o in self.options) + "."
         sentences = {
             "integer": ["Answer with a whole number."],
-            "vector": ["Answer with a list, such as `[a, b]`."],
-            "matrix": ["Answer with a list of rows, such as `[[a, b], [c, d]]`."],
+            "vector": ["Answer with a list, such as `[a, b, …]`."],
+            "matrix": ["Answer with a list of rows, such as `[[a, b, …], [c, d, …], …]`."],
         }.get(self.kind, [])
         if self.unit and self.kind != "integer":
             sentences.append(f"Unit: `{self.unit}`.")

@@ -31,7 +31,12 @@ def read(question: Question, key: Key, answer: Plain, names: Mapping[str, float]
     """Read an answer that is not blank. A typed formula may use `names`."""
     try:
         if "problem" in answer:
-            raise Unreadable(shorten(answer["problem"], 400))
+            quotes = (
+                f' A choice goes in quotes, as in "{question.options[0]}".'
+                if question.options
+                else ""
+            )
+            raise Unreadable(shorten(answer["problem"], 400) + quotes)
         if question.kind == "function":
             return _read_function(question, key, answer, names)
         value: Value
@@ -103,6 +108,12 @@ def _read_choice(question: Question, answer: Plain) -> str:
     return matches[0]
 
 
+def _read_entry(entry: Any, answer: Plain, unit: str) -> float:
+    return (
+        typed.read_number(entry, unit) if isinstance(entry, str) else _in_unit(entry, answer, unit)
+    )
+
+
 def _read_array(question: Question, key: Key, answer: Plain) -> Value:
     if "text" in answer:
         rows = typed.read_rows(answer["text"], question.unit)
@@ -111,7 +122,7 @@ def _read_array(question: Question, key: Key, answer: Plain) -> Value:
         nested = given if all(isinstance(row, list) for row in given) else [given]
         if any(isinstance(entry, list) for row in nested for entry in row):
             raise Unreadable("This mixes numbers and lists. Write a matrix as [[a, b], [c, d]].")
-        rows = [[_in_unit(entry, answer, question.unit) for entry in row] for row in nested]
+        rows = [[_read_entry(entry, answer, question.unit) for entry in row] for row in nested]
     if question.kind == "vector":
         vector = list(entries(rows))
         is_flat = len(rows) == 1 or all(len(row) == 1 for row in rows)

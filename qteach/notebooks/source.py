@@ -26,7 +26,8 @@ Notebook = dict[str, Any]
 _HOW_TO_ANSWER = (
     "**How to answer.** Replace each `...` with a number, a formula in the names below, or text "
     'with a unit such as `"12 min"`. Run the cell with Shift+Enter, then the check under it. '
-    "Three significant figures are enough unless a step asks for more."
+    "Three significant figures are enough unless a step asks for more. For functions, write "
+    "`from math import exp, log, sqrt` or the like first."
 )
 _POLICY_NOTES = {
     Policy.PRACTICE: "",

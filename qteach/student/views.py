@@ -145,6 +145,8 @@ def summary(paper: Paper, marks: Mapping[str, Mark]) -> View:
     lead = (
         card("right", "✓ Done.", sentence) if is_done else card("read", "Not finished.", sentence)
     )
+    if paper.outline.has_written:
+        lead += card("warning", "Also:", "write the step in your own words, which no check sees.")
     rows = [
         (f"`{name}`", f"{mark.outcome.symbol} {mark.outcome.label}", mark.read_as)
         for name, mark in marks.items()

@@ -129,6 +129,9 @@ def test_a_written_step_is_there_only_when_asked_for_and_awaits_marking(course):
     qteach(course, "assign", "why", "underflow", "--written")
     assert "harmless in a sum" not in (course / "release/why/underflow.ipynb").read_text()
 
+    blank = notebook_of(course, "why", "underflow", "sample01", {})
+    assert "in your own words" in execute(blank, course / "release/why")["qteach-summary"]
+
     def in_a_new_cell(notebook):
         cell = {"cell_type": "markdown", "metadata": {}, "source": "Use <b>logs</b>."}
         notebook["cells"].insert(place_of(notebook, "danger") + 1, cell)

@@ -16,6 +16,7 @@ from browser import (
 from helpers import notebook_of, shown
 from playwright.sync_api import expect
 
+from qteach import catalog
 from qteach.notebooks.source import dumps
 
 
@@ -99,3 +100,24 @@ def test_an_assigned_notebooks_panel_follows_an_edited_cell(page, course, tmp_pa
         retype(page, "W_1", "W_1 = '<img src=x onerror=alert(1)>'")
         expect(cell(page, "W_1_mark")).to_contain_text("Unreadable")
         expect(cell(page, "W_1_mark").locator("img")).to_have_count(0)
+
+
+def test_a_matrix_a_vector_and_a_choice_in_a_lesson(page, tmp_path):
+    study = (sys.executable, "-m", "qteach", "study", "machine-chain")
+    steps = {s.question.kind: s for s in reversed(catalog.load("machine-chain").steps)}
+    with jupyter(tmp_path, tmp_path, study, {"QTEACH_HOME": str(tmp_path / "mine")}) as url:
+        open_and_run(page, url("lab/tree/machine-chain.ipynb"))
+        lesson = cell(page, "lesson")
+        box = lesson.get_by_label(f"{steps['matrix'].name} =", exact=True)
+        box.fill(".95 .05; .4 .6")
+        box.press("Enter")
+        expect(lesson).to_contain_text("Right · read as [[0.95, 0.05], [0.4, 0.6]]")
+
+        box = lesson.get_by_label(f"{steps['vector'].name} =", exact=True)
+        box.fill("1 2 3")
+        box.press("Enter")
+        expect(lesson).to_contain_text("A list of 2 numbers is wanted")
+
+        option = steps["choice"].question.options[0]
+        lesson.get_by_label(f"{steps['choice'].name} =", exact=True).select_option(option)
+        expect(lesson).to_contain_text(f"read as {option}")
