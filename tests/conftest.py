@@ -1,8 +1,12 @@
 import os
 import shutil
+from collections import Counter
+from types import SimpleNamespace
 
 import pytest
 from helpers import new_course, qteach
+
+from qteach.course import assigning
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -16,12 +20,28 @@ def private_home(tmp_path_factory):
         yield
 
 
+@pytest.fixture(scope="session", autouse=True)
+def seeds():
+    """Give each test the same numbers on every run: its nth assignment gets the nth seed."""
+    used = Counter()
+
+    def next_seed(size):
+        test = os.environ["PYTEST_CURRENT_TEST"]
+        used[test] += 1
+        return f"{test.split()[-1]}{used[test]}{os.environ.get('QTEACH_TEST_SEED', '')}"
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(assigning, "secrets", SimpleNamespace(token_hex=next_seed))
+        yield used
+
+
 @pytest.fixture(scope="session")
-def course_template(tmp_path_factory):
+def course_template(tmp_path_factory, seeds):
     """Forty sample students; `hw` is littles-law and `crib` is tool-crib, both as homework."""
     course = new_course(tmp_path_factory.mktemp("template") / "course")
     qteach(course, "assign", "hw", "littles-law")
     qteach(course, "assign", "crib", "tool-crib")
+    seeds.clear()
     return course
 
 

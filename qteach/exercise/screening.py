@@ -1,10 +1,11 @@
 """Throwing away the draws on which a fair mark could not be given."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator
 from itertools import combinations
 from typing import Any
 
 from qteach.exercise.definition import Exercise
+from qteach.exercise.edges import is_on_knife_edge, worked
 from qteach.exercise.parts import Step
 from qteach.exercise.solving import right_answers
 from qteach.exercise.variant import Variant
@@ -17,7 +18,7 @@ def flaws(exercise: Exercise, variant: Variant) -> Iterator[str]:
         yield from _confusions(step, variant.keys[step.name])
     known = right_answers(exercise, variant)
     for step in exercise.steps:
-        if _is_on_knife_edge(step, variant.keys[step.name], known):
+        if is_on_knife_edge(step, variant.keys[step.name].reference, known):
             yield f"the answer to {step.name!r} sits on a knife edge"
     yield from _rounding_losses(exercise, variant)
 
@@ -43,36 +44,12 @@ def _written(step: Step, value: Value | None) -> Any:
     return step.question.tolerance.rounded(value)
 
 
-def _worked(step: Step, key: Key, known: Mapping[str, Any]) -> Value | None:
-    try:
-        return step.evaluate(step.working, known, key.probes)
-    except Exception:
-        return None
-
-
-def _is_on_knife_edge(step: Step, key: Key, known: Mapping[str, Any]) -> bool:
-    if step.question.kind not in ("integer", "choice") or not step.margin:
-        return False
-    return any(
-        _worked(step, key, {**known, name: _scaled(known[name], factor)}) != key.reference
-        for name in step.working.inputs
-        if isinstance(known[name], float) or callable(known[name])
-        for factor in (1 - step.margin, 1 + step.margin)
-    )
-
-
-def _scaled(value: float | Callable[[float], float], factor: float) -> Any:
-    if callable(value):
-        return lambda point: value(point) * factor
-    return value * factor
-
-
 def _rounding_losses(exercise: Exercise, variant: Variant) -> Iterator[str]:
     """Follow a student who rounds every step and carries on from the rounded value."""
     known = dict(variant.givens)
     for step in exercise.steps:
         key = variant.keys[step.name]
-        written = _written(step, _worked(step, key, known))
+        written = _written(step, worked(step, known, key.probes))
         if written is None or not step.question.tolerance.accepts(written, key.reference):
             yield f"rounding the earlier steps costs {step.name!r} its marks"
             return

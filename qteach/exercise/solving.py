@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from qteach.exercise.definition import Exercise
+from qteach.exercise.edges import is_tie
 from qteach.exercise.parts import Step
 from qteach.exercise.rule import ExerciseError, Formula, Function, Rule
 from qteach.exercise.variant import Variant
@@ -43,7 +44,7 @@ def solve(exercise: Exercise, givens: Mapping[str, Any], *, is_draw: bool = Fals
     for step in exercise.steps:
         waiting = _check_conditions(waiting, known, givens)
         try:
-            keys[step.name] = key = _solve_step(step, known)
+            keys[step.name] = key = _solve_step(step, known, is_draw)
         except _RuleFailed as failure:
             if is_draw and _is_unstable(failure.__cause__):
                 raise Unsuitable("the queue is unstable") from None
@@ -106,7 +107,7 @@ def _check_conditions(
     return rest
 
 
-def _solve_step(step: Step, known: Mapping[str, Any]) -> Key:
+def _solve_step(step: Step, known: Mapping[str, Any], is_draw: bool) -> Key:
     probes = _probes(step, known)
     reference = _run(step, step.reference, "the reference", known, probes)
     worked = _run(step, step.working, "the working", known, probes)
@@ -115,6 +116,8 @@ def _solve_step(step: Step, known: Mapping[str, Any]) -> Key:
     ):
         raise _RuleFailed(f"the reference is {reference}")
     if worked is None or not _agreement(step.question.tolerance).accepts(worked, reference):
+        if is_draw and is_tie(step, reference, known):
+            raise Unsuitable(f"the answer to {step.name!r} sits on a knife edge")
         raise _RuleFailed(
             f"the working gives {show_value(worked)} "
             f"but the reference gives {show_value(reference)}; "

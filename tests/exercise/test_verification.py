@@ -3,8 +3,9 @@ import re
 import pytest
 from helpers import REPOSITORY, qteach
 
-from qteach import catalog
+from qteach import Exercise, catalog
 from qteach.exercise import watchdog
+from qteach.exercise.drawing import draw_variants
 
 SOUND = """
 from qteach import Exercise, Mistake, grid
@@ -92,3 +93,17 @@ def test_the_guides_examples_are_sound(tmp_path):
     )
     status, text = verified(tmp_path, "\n".join(blocks))
     assert status == 0, text
+
+
+def test_ties_and_near_ties_are_thrown_away_whichever_way_they_are_broken():
+    exercise = Exercise("pair", "Pair", "Two numbers.")
+    exercise.given("a", 1, "one", draw=[1, 2, 2.001, 3])
+    exercise.given("b", 3, "another", draw=[1, 2])
+    exercise.vector("both", "?", working="[a, b]", reference="[a, b]")
+    exercise.choice(
+        "less", "?", choices=["first", "second"],
+        working="'first' if both[0] < both[1] else 'second'",
+        reference="'first' if a <= b else 'second'",
+    )  # fmt: skip
+    pairs = {tuple(v.givens.values()) for v in draw_variants(exercise, 99, 0).variants}
+    assert pairs == {(1, 2), (2, 1), (2.001, 1), (3, 1), (3, 2)}

@@ -88,7 +88,7 @@ def test_marks_are_those_of_qteach_grade(course, root):
     qteach(course, "grade", "both")
     said = unpack(course, "both", root)
 
-    for student, expected in marks(course, "both").items():
+    for student, expected in sorted(marks(course, "both").items()):
         results, _ = submit(root, course / "submitted" / student / "both", [user(student)])
         assert {tuple(t["name"].split(": ")): t["score"] for t in results["tests"]} == expected
         assert results["score"] == sum(expected.values())
