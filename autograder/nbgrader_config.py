@@ -7,5 +7,8 @@ c.CourseDirectory.course_id = "queueing"
 # nbgrader's own stub raises an error, which would stop "Run All" at the first blank step.
 c.ClearSolutions.code_stub = {"python": "# YOUR CODE HERE"}
 
+# Late work loses nothing, unless you turn this on.
+# c.LateSubmissionPlugin.penalty_method = "zero"
+
 # Gives `nbgrader autograde` and Formgrader the repairs and confinement of `qteach grade`.
 c.Autograde.exporter_class = "qteach.grading.nbgrader_hook.RepairingExporter"

@@ -2,7 +2,8 @@
 
 import io
 import sys
-from typing import NoReturn
+from importlib.metadata import version
+from typing import Annotated, NoReturn
 
 import typer
 
@@ -19,6 +20,21 @@ app = typer.Typer(
 )
 for module in (demo, exercises, courses, transfers, grading, pages, exports, gradescope):
     app.add_typer(module.commands)
+
+
+def _print_version(is_asked: bool) -> None:
+    if is_asked:
+        print(f"qteach {version('qteach')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    _: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Show the version.")
+    ] = False,
+) -> None:
+    pass
 
 
 def main() -> None:
@@ -48,7 +64,9 @@ def main() -> None:
             raise
         context = getattr(error, "ctx", None)
         command = context.command_path if context else "qteach"
-        _fail(f"{' '.join(error.format_message().split()).rstrip('.')}; see `{command} --help`.", 2)
+        cause = " ".join(error.format_message().split()).rstrip(".")
+        see = " See" if cause.endswith("?") else "; see"
+        _fail(f"{cause}{see} `{command} --help`.", 2)
     raise SystemExit(status if isinstance(status, int) else 0)
 
 

@@ -7,6 +7,7 @@ from typing import Annotated, Any
 
 import typer
 
+from qteach import catalog
 from qteach.cli.shared import AsJson, Name, changing, note, print_json, print_table, say, shown
 from qteach.course import assigning
 from qteach.course.creation import create_course
@@ -14,6 +15,7 @@ from qteach.course.dates import describe_due, parse_due
 from qteach.course.folder import Course
 from qteach.course.roster import enrol, find_student, seat_everyone, students_of
 from qteach.course.spreadsheets.roster_file import Roster, read_roster
+from qteach.errors import QteachError
 from qteach.exercise.handout import Policy
 from qteach.marking.display import counted, show_value
 from qteach.marking.question import Key
@@ -76,7 +78,9 @@ def _enrol(course: Course, listed: Roster) -> None:
 )
 def assign(
     name: Name,
-    exercises: Annotated[list[str], typer.Argument(help="Exercise ids, topics or .py files.")],
+    exercises: Annotated[
+        list[str] | None, typer.Argument(help="Exercise ids, topics or .py files.")
+    ] = None,
     policy: Annotated[
         Policy, typer.Option(case_sensitive=False, help="What students may check.")
     ] = Policy.HOMEWORK,
@@ -91,13 +95,26 @@ def assign(
     ] = False,
     replace: Annotated[
         bool,
-        typer.Option("--replace", help="If NAME exists, draw new numbers and drop its grades."),
+        typer.Option(
+            "--replace", help="If NAME exists, draw new numbers and set its grades aside."
+        ),
     ] = False,
 ) -> None:
     """Draw each student's numbers and write the notebooks to release/NAME."""
     course = Course.find()
     ask = _ask_which_day if sys.stdin and sys.stdin.isatty() else None
     deadline = parse_due(due, ask) if due is not None else None
+    if not exercises:
+        if deadline is None:
+            raise QteachError(
+                "Give a name and then exercises, as in `qteach assign hw1 tool-crib`."
+            )
+        with changing(course):
+            assigning.set_due(course, course.assignment(name).name, deadline)
+        say(f"{name} is now due {describe_due(deadline)}.")
+        return
+    if name in catalog.IDS and name not in exercises:
+        raise QteachError(f"{name!r} is an exercise; put a name such as hw1 before the exercises.")
     with changing(course):
         assignment, is_new = assigning.assign(
             course, name, exercises, policy, textbook=textbook, written=written, replace=replace

@@ -16,7 +16,7 @@ commands = typer.Typer()
 
 @commands.command(epilog="Example: qteach demo")
 def demo(
-    folder: Annotated[Path, typer.Argument(metavar="[DIR]")] = Path("demo-course"),
+    folder: Annotated[Path, typer.Argument(metavar="DIR")] = Path("demo-course"),
 ) -> None:
     """Run a class of sample students, from assigning to grades, feedback and a report."""
     from qteach.course.pages.report import report_path

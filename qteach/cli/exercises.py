@@ -27,8 +27,18 @@ def list_exercises(as_json: AsJson = False) -> None:
         print_json([{name: getattr(e, name) for name in fields} for e in exercises])
         return
     print_table(
-        ["id", "title", "topic", "minutes", "do first"],
-        [(e.id, e.title, e.topic, str(e.minutes), ", ".join(e.prerequisites)) for e in exercises],
+        ["id", "title", "topic", "minutes", "written", "do first"],
+        [
+            (
+                e.id,
+                e.title,
+                e.topic,
+                str(e.minutes),
+                "yes" if e.written_steps else "",
+                ", ".join(e.prerequisites),
+            )
+            for e in exercises
+        ],
     )
 
 

@@ -120,6 +120,9 @@ def grade_and_tell(
         say("\nMarks that changed:")
         for student, (old, new) in sorted(summary.changes.items()):
             say(f"  {student}: {old:g} → {new:g}")
+    if late := [f"{s} (−{cut:g})" if cut else s for s, cut in sorted(summary.late.items())]:
+        more = f", and {len(late) - _SHORT_LIST:,} more" if late[_SHORT_LIST:] else ""
+        say(f"\nLate, with any penalty: {', '.join(late[:_SHORT_LIST])}{more}")
     _print_notes(summary, name)
 
 

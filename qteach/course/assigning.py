@@ -23,6 +23,8 @@ from qteach.exercise.solving import textbook_variant
 from qteach.files import write_whole
 from qteach.notebooks.source import Assigned, dumps, source_notebook
 
+_WAY_OUT = "choose another name, or add --replace to draw new numbers and set its grades aside."
+
 
 def assign(
     course: Course,
@@ -58,12 +60,12 @@ def assign(
             if not all((folder / file).exists() for folder in folders for file in files):
                 release(course, existing)
             return existing, False
+        flags = ["--textbook"] * existing.textbook + ["--written"] * existing.has_written
+        was = " ".join([*existing.exercise_ids, "--policy", existing.policy, *flags])
+        raise QteachError(f"{name!r} is already assigned, as `{was}`; {_WAY_OUT}")
     is_taken = _is_taken(course, name)
     if is_taken and not replace:
-        raise QteachError(
-            f"{name!r} is already assigned; choose another name, or add --replace to draw new "
-            "numbers and drop its grades."
-        )
+        raise QteachError(f"{name!r} is already assigned; {_WAY_OUT}")
 
     seed = seed or secrets.token_hex(16)
     seating = Seating(_derive(seed, "salt"))

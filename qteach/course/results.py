@@ -46,6 +46,7 @@ class Result:
     """
 
     fingerprint: str = ""
+    files_digest: str = ""
     steps: dict[str, dict[str, StepResult]] = field(default_factory=dict)
     points: dict[str, dict[str, float | None]] = field(default_factory=dict)
     written: dict[str, dict[str, str]] = field(default_factory=dict)
@@ -77,6 +78,7 @@ def read_result(root: Path, name: str, student_id: str) -> Result | None:
             for exercise, rows in stored["steps"].items()
         }
         notes = [Note(*note) for note in stored["notes"]]
-        return Result(stored["fingerprint"], steps, stored["points"], stored["written"], notes)
+        digests = stored["fingerprint"], stored["files_digest"]
+        return Result(*digests, steps, stored["points"], stored["written"], notes)
     except (FileNotFoundError, DamagedFile, KeyError, TypeError, ValueError):
         return None

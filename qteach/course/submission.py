@@ -109,7 +109,8 @@ def find_notebooks(
     known = [template.exercise_id for template in templates]
     for name, content in _unzipped(files, notes, [MAX_BYTES]):
         is_so_named = ".ipynb" in PurePosixPath(name).name.lower()
-        if not is_so_named and (SUFFIX in name or b"{" not in content[:20]):
+        may_be_one = b"{" in content[:20] or parsing.is_script(content)
+        if not is_so_named and (SUFFIX in name or not may_be_one):
             continue
         try:
             notebook = parsing.parse(content)

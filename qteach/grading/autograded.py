@@ -7,7 +7,7 @@ from typing import Any
 
 from qteach.grading.running import Output, Run
 from qteach.marking.marker import Mark
-from qteach.notebooks.repair import Slot
+from qteach.notebooks.slots import Slot
 from qteach.notebooks.source import Cell
 from qteach.notebooks.template import Role, Template
 

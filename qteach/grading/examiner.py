@@ -5,20 +5,23 @@ import json
 import threading
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 
 from qteach.course.frozen import Assignment
 from qteach.course.results import Note, Result, StepResult
-from qteach.course.submission import Sent, choose, find_notebooks, read_templates
+from qteach.course.submission import RECEIPTS, Sent, choose, find_notebooks, read_templates
 from qteach.exercise.scoring import mark_exercise
 from qteach.grading.autograded import autograded_notebook
 from qteach.grading.flags import Flagger
+from qteach.grading.judging import judge
 from qteach.grading.running import run_notebook
 from qteach.grading.sandbox.runner import Runner
-from qteach.marking.display import show_value
+from qteach.marking.display import shorten, show_value
 from qteach.marking.marker import Mark
 from qteach.notebooks.parsing import SentNotebook
-from qteach.notebooks.repair import Slot, repair
+from qteach.notebooks.repair import repair
+from qteach.notebooks.slots import Slot
 from qteach.notebooks.template import Role, Template
 
 
@@ -63,10 +66,15 @@ class Examiner:
         """Find, repair, run and mark the student's notebooks."""
         files = {name: data for name, data in sent.files.items() if name not in self._not_ours}
         found, notes = find_notebooks(files, self.templates)
-        result = Result(self.fingerprint(student_id, sent), notes=[*sent.notes, *notes])
+        result = Result(
+            self.fingerprint(student_id, sent), sent.digest, notes=[*sent.notes, *notes]
+        )
         examined = Examined(result)
         if not found and not self._not_ours.intersection(n for n in sent.files if ".ipynb" in n):
-            result.notes.append(Note("problem", "", "nothing could be marked"))
+            names = shorten(", ".join(name for name in sent.files if name not in RECEIPTS))
+            result.notes.append(
+                Note("problem", "", f"nothing could be marked in: {names or 'no files'}")
+            )
             return examined
         own = {n: data for n, data in sent.companions.items() if not self._is_in_the_way(n)}
         companions = {**own, **self._provided}
@@ -98,11 +106,13 @@ class Examiner:
         repaired = repair(notebook, template)
         run = run_notebook(runner, repaired.slots, exercise, variant, student_id, companions)
         with self._marking:
-            marks = mark_exercise(exercise, variant, run.answers, self._follow_credit)
+            mark_all = partial(mark_exercise, exercise, variant, follow_credit=self._follow_credit)
+            judgement = judge(template, repaired, run, mark_all)
+            marks = judgement.marks
             flags = self._flaggers[name].flags(student_id, repaired, marks)
-        result.notes += [Note("problem", name, text) for text in dict.fromkeys(run.accidents)]
+        result.notes += [Note("problem", name, text) for text in dict.fromkeys(judgement.problems)]
         result.notes += [Note("flag", name, text) for text in flags]
-        result.notes += [Note("repair", name, text) for text in repaired.repairs]
+        result.notes += [Note("repair", name, text) for text in judgement.repairs]
         _fill(result, name, repaired.slots, marks)
 
         numbers = [f"Numbers for {student_id}"]
@@ -119,9 +129,13 @@ class Examiner:
 
 
 def _fill(result: Result, name: str, slots: Sequence[Slot], marks: Mapping[str, Mark]) -> None:
-    code = {step: slot.source for slot in slots for step in slot.steps}
+    def code(step: str) -> str:
+        """The answer's cell, and any of the student's own that try the step again."""
+        cells = (s.source for s in slots if step in s.steps or (not s.part and s.sets(step)))
+        return "\n\n".join(cells)
+
     result.steps[name] = {
-        step: StepResult(mark.outcome, code.get(step, ""), mark.read_as, mark.mistake, mark.message)
+        step: StepResult(mark.outcome, code(step), mark.read_as, mark.mistake, mark.message)
         for step, mark in marks.items()
     }
     for slot in slots:

@@ -12,10 +12,10 @@ from qteach.course.frozen import Assignment
 from qteach.exercise.seating import same_id
 from qteach.marking.display import shorten
 from qteach.marking.marker import Mark, Outcome
-from qteach.notebooks.repair import Repaired
+from qteach.notebooks.slots import Repaired
 
 _LIBRARY = re.compile(
-    r"""from +qteach|import +qteach(\.| +as)|\bqteach\.(?!open_sheet|study\b)|\(["']qteach\b"""
+    r"""from +qteach|import +qteach(\.| +as)|\bqteach\.(?!open_sheet|study\b|__)|\(["']qteach\b"""
 )
 _TELLING_STEPS = 2
 

@@ -3,16 +3,16 @@
 import time
 from collections.abc import Callable, Iterable
 from contextlib import closing, suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from pathlib import Path
 
 from qteach.course.folder import Course
+from qteach.course.handed_in import submitted_folders
 from qteach.course.results import Note, Result, path_of, read_result, write_result
 from qteach.course.scores import Scores, read_scores
 from qteach.course.submission import RECEIPTS, TIMESTAMP_FILE, Sent
 from qteach.errors import QteachError
-from qteach.exercise.seating import same_id
 from qteach.files import write_whole
 from qteach.grading import pool
 from qteach.grading.examiner import Examined, Examiner
@@ -32,6 +32,7 @@ class Summary:
     for_nbgrader: list[str] = field(default_factory=list)
     notes: dict[str, list[Note]] = field(default_factory=dict)
     changes: dict[str, tuple[float, float]] = field(default_factory=dict)
+    late: dict[str, float] = field(default_factory=dict)  # with each one's penalty
 
 
 def grade(
@@ -101,10 +102,12 @@ def grade(
         recorder.record(batch)
         recorder.apply_late_penalties(folders)
 
-    if before.submissions:
+    if before.submissions or before.due:
         for student_id, work in read_scores(course, name).submissions.items():
             if (old := before.submissions.get(student_id)) and abs(old.total - work.total) > 1e-9:
                 summary.changes[student_id] = (old.total, work.total)
+            if work.seconds_late:
+                summary.late[student_id] = sum(work.penalties.values())
     return summary
 
 
@@ -118,15 +121,7 @@ def grade_with_nbgrader(course: Course, name: str, force: bool, **where: str) ->
 
 
 def _folders(course: Course, name: str, roster: Iterable[str]) -> dict[str, list[Path]]:
-    """Return each student's folders: `Sample01` is the roster's `sample01`."""
-    listed = set(roster)
-    spellings = {same_id(student_id): student_id for student_id in listed}
-    excluded = course.directory.student_id_exclude.split(",")
-    folders: dict[str, list[Path]] = {}
-    for found in course.students_in("submitted", name):
-        student_id = found if found in listed else spellings.setdefault(same_id(found), found)
-        if student_id not in excluded:
-            folders.setdefault(student_id, []).append(course.path("submitted", name, found))
+    folders = submitted_folders(course, name, roster)
     if not folders:
         raise QteachError(
             f"Nothing is submitted for {name!r}; run `qteach collect`, or put work in "
@@ -201,8 +196,11 @@ def _store(course: Course, name: str, student_id: str, sent: Sent, examined: Exa
     if not result.points and (earlier := read_result(course.root, name, student_id)):
         # A broken file does not take away what an earlier one earned.
         kept = [Note("problem", "", "the earlier marks stand")] if earlier.points else []
-        examined.result = Result(
-            result.fingerprint, earlier.steps, earlier.points, earlier.written, result.notes + kept
+        examined.result = replace(
+            earlier,
+            fingerprint=result.fingerprint,
+            files_digest=result.files_digest,
+            notes=result.notes + kept,
         )
     elif result.points:
         folder = course.path("autograded", name, student_id)

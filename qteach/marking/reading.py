@@ -48,7 +48,12 @@ def read(question: Question, key: Key, answer: Plain, names: Mapping[str, float]
             value = _read_number(question.unit, answer)
             if question.kind == "integer":
                 value = _whole(value)
-    except Unreadable:
+    except Unreadable as error:
+        typed_words = re.findall(r"\w{3,}", str(answer.get("text", "")))
+        if question.kind in ("number", "integer") and (used := names.keys() & typed_words):
+            raise Unreadable(
+                f"Put in the value of `{min(used)}`: names are not read here."
+            ) from error
         raise
     except (KeyError, TypeError, ValueError, AttributeError, OverflowError, RecursionError):
         # The data comes from the student's process, which may send anything.

@@ -1,6 +1,7 @@
 """Reading whatever arrives as a notebook. nbformat would refuse much that is still plain to see."""
 
 import json
+import re
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -8,6 +9,7 @@ MAX_BYTES = 50_000_000
 MAX_CELLS = 2_000
 MAX_CELL_CHARACTERS = 200_000
 
+_SCRIPT_CELL = re.compile(r"^# (?:%%|In\[).*$", re.MULTILINE)
 _OTHER_FORMATS = {
     b"%pdf": "a PDF",
     b"<": "a web page",
@@ -47,7 +49,13 @@ def parse(content: bytes) -> SentNotebook:
     oddities = []
     if (encoding := json.detect_encoding(content)) != "utf-8":
         oddities.append("read past a byte-order mark or UTF-16")
-    stored = _load(content, content.decode(encoding, "replace").strip("\0\ufeff \t\r\n"))
+    text = content.decode(encoding, "replace").strip("\0\ufeff \t\r\n")
+    if is_script(content):
+        oddities.append("read a notebook that was saved as a Python script")
+        parts = filter(str.strip, _SCRIPT_CELL.split(text))
+        stored = {"cells": [{"cell_type": "code", "source": part.strip()} for part in parts]}
+    else:
+        stored = _load(content, text)
     cells = _part(stored, "cells", list)
     for sheet in _part(stored, "worksheets", list):  # nbformat 3
         cells += _part(sheet, "cells", list)
@@ -60,6 +68,11 @@ def parse(content: bytes) -> SentNotebook:
         oddities.append("run with Python 3, though it names another kernel")
     exercise = _part(_part(metadata, "qteach", dict), "exercise", str)
     return SentNotebook([_cell(c) for c in cells if isinstance(c, dict)], exercise, oddities)
+
+
+def is_script(content: bytes) -> bool:
+    """Say whether this is one of our notebooks, exported as Python."""
+    return b"\nsheet = qteach.open_sheet(" in content and b"<" not in content[:20]
 
 
 def _load(content: bytes, text: str) -> Any:

@@ -1,18 +1,15 @@
 """Telling by content which exercise a notebook is, and which of its cells is which."""
 
-import re
 from collections.abc import Sequence
 
 from qteach.notebooks.parsing import SentCell, SentNotebook
 from qteach.notebooks.source import mark_id
-from qteach.notebooks.template import Part, Role, Template, assigns, is_placeholder
-
-_OPENING = re.compile(r"""open_sheet\(\s*["']([\w-]{1,64})["']""")
+from qteach.notebooks.template import OPENING, Part, Role, Template, assigns, is_placeholder
 
 
 def exercise_of(notebook: SentNotebook, templates: Sequence[Template], stem: str = "") -> str:
     """Return the exercise's id, which may be none of the templates', or "" if nothing tells."""
-    opened = [found[1] for cell in notebook.cells if (found := _OPENING.search(cell.source))]
+    opened = [found[1] for cell in notebook.cells if (found := OPENING.search(cell.source))]
     claims = [claim for claim in (notebook.exercise, *opened) if claim]
     if claims:
         known = {template.exercise_id for template in templates}
@@ -22,6 +19,12 @@ def exercise_of(notebook: SentNotebook, templates: Sequence[Template], stem: str
     if stem in best and shares[stem] > 0:
         return stem
     return best[0] if len(best) == 1 and shares[best[0]] >= 0.5 else ""
+
+
+def handout_of(notebook: SentNotebook) -> str:
+    """Return the name of the file that the notebook was released with, if it says."""
+    openings = (OPENING.search(cell.source) for cell in notebook.cells)
+    return next((found[2] for found in openings if found and found[2]), "")
 
 
 def _share_of_steps(notebook: SentNotebook, template: Template) -> float:

@@ -6,7 +6,13 @@ from enum import Enum, auto
 from functools import cache
 
 from qteach.exercise.definition import Exercise
+from qteach.marking.tolerance import EXACT
 from qteach.notebooks.source import DISPLAY_CELLS, ID_CELL, SETUP_CELL, Cell, Notebook, mark_id
+
+# The set-up cell's call, with the exercise's id and any handout's name.
+OPENING = re.compile(
+    r"""open_sheet\(\s*["']([\w-]{1,64})["'](?:,\s*["']([^"\n]{1,200}\.qteach))?"""
+)
 
 
 class Role(Enum):
@@ -49,6 +55,9 @@ class Template:
             c for c in released["cells"] if c["metadata"].get("nbgrader", {}).get("grade_id")
         ]
         self.parts = {part.name: part for part in map(self._part, labelled)}
+        self.exact_steps = {s.name for s in exercise.steps if s.question.tolerance == EXACT}
+        openings = (OPENING.search(part.source) for part in self.having(Role.SETUP))
+        self.handout = next((found[2] for found in openings if found), "")
 
     def having(self, role: Role) -> list[Part]:
         return [part for part in self.parts.values() if part.role is role]
@@ -69,9 +78,9 @@ class Template:
         return Part(name, role, cell, source)
 
 
-def assigns(code: str, name: str) -> bool:
+def assigns(code: str, name: str, *, indented: bool = False) -> bool:
     """Say whether a line of `code` sets `name`, even if the code does not parse."""
-    return name in code and bool(_assignment(name).search(code))
+    return name in code and bool(_assignment(name, " *+" if indented else "").search(code))
 
 
 def is_placeholder(code: str) -> bool:
@@ -84,6 +93,6 @@ _PLACEHOLDER_LINE = re.compile(r"\w+ *= *\.\.\.|def \w+\(\w*\):|return \.\.\.")
 
 
 @cache
-def _assignment(name: str) -> re.Pattern[str]:
+def _assignment(name: str, indent: str) -> re.Pattern[str]:
     targets = rf"(\w+ *[,=] *){{0,20}}{name}\b( *, *\w+){{0,20}}"
-    return re.compile(rf"(^|; *)(def +{name}\b|{targets} *(: *\w+ *)?=(?!=))", re.MULTILINE)
+    return re.compile(rf"(^{indent}|; *)(def +{name}\b|{targets} *(: *\w+ *)?=(?!=))", re.MULTILINE)

@@ -85,7 +85,7 @@ class Lesson:
 
     def _step(self, step: str) -> StepBox:
         if step not in self._boxes:
-            raise QteachError(f"There is no step {step!r}{did_you_mean(step, self._boxes)}.")
+            raise QteachError(f"There is no step {step!r}{did_you_mean(str(step), self._boxes)}.")
         return self._boxes[step]
 
     def _resume(self) -> tuple[Variant, Round]:

@@ -33,7 +33,7 @@ class StepBox:
         how = _FORMULA_HELP.format(question.argument) if question.argument else question.form
         if question.kind == "choice":
             how = ""
-        self.prompt = views.prose(f"### Step {number}\n\n{question.prompt} {how}")
+        self.prompt = views.prose(f"### Step {number} · `{name}`\n\n{question.prompt} {how}")
         self.help = HelpBox(
             paper, question, saved.hints.get(name, 0), name in saved.solutions_seen, on_change
         )

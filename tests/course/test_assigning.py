@@ -132,7 +132,7 @@ def test_init_keeps_an_existing_nbgrader_course(tmp_path):
         (["assign", "../x", "underflow"], "cannot name an assignment"),
         (["assign", "x", "underflow", "--policy", "quiz"], "quiz"),
         (["assign", "x", "underflow", "--due", "whenever"], "whenever"),
-        (["assign", "x"], "Missing argument"),
+        (["assign", "x"], "Give a name and then exercises"),
         (["show", "hw", "nobody"], "no student 'nobody'"),
         (["show", "hw9", "sample01"], "no assignment 'hw9'"),
         (["grade", "hw9"], "no assignment 'hw9'"),

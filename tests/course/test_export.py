@@ -56,7 +56,7 @@ def test_csv_tells_each_students_state(graded):
     late = [float(rows[2][c]) for c in ("score", "late_penalty", "littles-law", "max_score")]
     assert [number / late[-1] for number in late] == [0.75, 0.25, 1, 1]
     assert (rows[5]["score"], rows[5]["first_name"]) == ("", "'=1+1")
-    assert "`qteach grade hw1` (1): sample04" in result.err
+    assert "`qteach grade hw1` and read its list (1): sample04" in result.err
 
 
 @pytest.mark.parametrize(

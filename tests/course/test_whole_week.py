@@ -2,11 +2,12 @@
 
 import re
 import shlex
+import shutil
 import zipfile
 
 import lms
 import pytest
-from helpers import REPOSITORY, qteach, solutions
+from helpers import REPOSITORY, hand_in, qteach, refusal, solutions
 
 from qteach.notebooks.filling import filled
 from qteach.notebooks.source import dumps
@@ -55,3 +56,32 @@ def test_the_tutorial(tmp_path, system):
     assert [{**row, column: ""} for row in after] == [{**row, column: ""} for row in before]
     assert "Worked solution" in (folder / "feedback/sample01/hw1/tool-crib.html").read_text()
     assert "sample03" in (folder / "reports/hw1.html").read_text()
+
+
+def test_a_mark_for_earlier_work_is_not_given_out(course):
+    for student in ("sample01", "sample02"):
+        hand_in(course, "hw", "littles-law", student, {})
+    qteach(course, "grade", "hw")
+    hand_in(course, "hw", "littles-law", "sample01", solutions("littles-law"))
+    exported = qteach(course, "export", "hw")
+    assert "sample01" in exported.err
+    assert re.search(r"^sample01,.*,not graded$", exported.out.replace("\r", ""), re.M)
+    assert "1 more are not graded" in qteach(course, "feedback", "hw").err
+
+
+def test_another_assignments_download_is_refused(course, tmp_path):
+    qteach(course, "assign", "exam", "littles-law", "--policy", "exam")
+    (tmp_path / "download").mkdir()
+    for student in ("sample01", "sample02"):
+        shutil.copy(
+            course / "release/exam/littles-law.ipynb", tmp_path / f"download/{student}.ipynb"
+        )
+    assert "for exam, not hw" in refusal(course, "collect", "hw", tmp_path / "download")
+    assert not any((course / "submitted").iterdir())
+
+
+def test_moving_a_due_date_and_forgetting_the_name(course):
+    assert "hw is now due" in qteach(course, "assign", "hw", "--due", "2 March 2027").out
+    assert "as `littles-law --policy homework`" in refusal(course, "assign", "hw", "tool-crib")
+    assert "is an exercise" in refusal(course, "assign", "tool-crib", "littles-law")
+    assert qteach(course, "--version").out.startswith("qteach 0.")

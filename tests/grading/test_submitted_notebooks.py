@@ -71,7 +71,30 @@ def only(code):
 USES_NP = {**RIGHT, "L": "L = np.prod([arrival_rate, time_in_system])"}
 USES_LATER = {**RIGHT, "utilization": "utilization = L_mm1 / (1 + L_mm1)"}
 USES_LATER["L_mm1"] = "L_mm1 = arrival_rate / (service_rate - arrival_rate)"
+SLIPPED, CHECK = {**RIGHT, "L": "L = 1e6"}, 'sheet.check("L")'
+UNTOUCHED = {**RIGHT, "L": "L = ..."}
+HALVED = {**RIGHT, "L": "L = 2 * arrival_rate * time_in_system"}
+HALVING = "time_in_system = sheet.given('time_in_system') / 2"
 CHANGED_CELLS = {
+    "answered-in-check": (UNTOUCHED, edited("L_mark", source=f"{RIGHT['L']}\n{CHECK}"), "another"),
+    "corrected-in-check": (SLIPPED, edited("L_mark", source=f"{RIGHT['L']}\n{CHECK}"), "edited"),
+    "corrected-below": (SLIPPED, added(RIGHT["L"], "utilization_prompt"), "corrected L"),
+    "corrected-after-error": ({**RIGHT, "L": "L = (oops"}, added(RIGHT["L"], "L_mark"), ""),
+    "corrected-check-deleted": (
+        SLIPPED,
+        both(added(RIGHT["L"], "L_mark"), deleted("L_mark")),
+        "put",
+    ),
+    "switched-off": (
+        SLIPPED,
+        both(added(RIGHT["L"]), edited("L", cell_type="raw")),
+        "another cell",
+    ),
+    "in-the-prompt": (UNTOUCHED, edited("L_prompt", source=RIGHT["L"]), "another cell"),
+    "in-a-branch": (UNTOUCHED, added(f"if True:\n    {RIGHT['L']}"), "another cell"),
+    "blank-left-below": ({**RIGHT, "L": RIGHT["L"] + "\nL = ...  # requests"}, None, ""),
+    "given-converted": (HALVED, edited("qteach-setup", source=HALVING), "edited cell"),
+    "last-result": ({**RIGHT, "L": "L = _"}, added("arrival_rate * time_in_system"), ""),
     "answer-copied": (RIGHT, copied("L"), "copy of the cell L"),
     "blank-copied": (RIGHT, copied("L", source="L = ..."), "copy of the cell L"),
     "answered-in-copy": ({**RIGHT, "L": "L = ..."}, copied("L", source=RIGHT["L"]), "another cell"),
@@ -110,6 +133,8 @@ HARMLESS = {
     "display": "display(1)\nfrom IPython.display import Math, display\ndisplay(Math('x'))",
     "warning": "import sys, warnings\nwarnings.warn('careful')\nprint('!', file=sys.stderr)",
     "timed": "%%time",
+    "pylab": "%pylab inline\nsqrt(4)",
+    "not-installed": "from google.colab import files",
     "timed-line": "%time half = arrival_rate / 2\nhalf + 1",
     "builtins-shadowed": "sum = print = list = 3",
     "await": "import asyncio\nawait asyncio.sleep(0)",
@@ -173,7 +198,14 @@ def beside_the_blank(path):
     shutil.copy(path.parents[3] / "release/hw/littles-law.ipynb", path)
 
 
+def as_script(path):
+    cells = [c for c in json.loads(path.read_text())["cells"] if c["cell_type"] == "code"]
+    path.with_suffix(".py").write_text("".join(f"# %%\n{''.join(c['source'])}\n" for c in cells))
+    path.unlink()
+
+
 CHANGED_FILES = {
+    "script": as_script,
     "bom": rewritten(lambda content: b"\xef\xbb\xbf" + content),
     "utf-16": rewritten(lambda content: content.decode().encode("utf-16")),
     "crlf": rewritten(lambda content: content.replace(b"\n", b"\r\n").replace(b"\\n", b"\\r\\n")),
@@ -317,7 +349,12 @@ def test_autograded_notebooks_are_valid_and_show_pictures(module_course, graded)
 
 def test_without_fork_the_marks_are_the_same(module_course, found, tmp_path, monkeypatch):
     course = shutil.copytree(module_course, tmp_path / "course", symlinks=True)
-    for slow in ("libraries", "magic", "stubborn-loop"):  # loading from cold counts as cell time
+    for slow in (
+        "libraries",
+        "magic",
+        "pylab",
+        "stubborn-loop",
+    ):  # loading from cold counts as cell time
         shutil.rmtree(course / "submitted" / slow)
     monkeypatch.setenv("QTEACH_NO_FORK", "1")
     assert "changed:" not in qteach(course, "grade", "hw", "--force", "--timeout", 5).out
@@ -333,3 +370,33 @@ def test_a_function_that_never_ends_costs_its_own_step(course):
     assert "step cdf is lost" in qteach(course, "grade", "mass", "--timeout", 1).out
     wanted = {"p0": 1, "cdf": 0, "m": 1, "mass_at_m": 1}
     assert step_marks(course, "mass", "probability-mass") == {"sample01": wanted}
+
+
+@pytest.mark.parametrize(
+    ("code", "told"),
+    [
+        ("arrival_rate * time_in_system", "Its cell does not set L"),
+        ("L = helper()", "`helper` is not defined"),
+        ("import not_here\nL = not_here.L", "imports not_here"),
+    ],
+)
+def test_work_that_gives_no_answer_is_listed(course, code, told):
+    hand_in(course, "hw", "littles-law", "sample01", {**RIGHT, "L": code})
+    assert told in qteach(course, "grade", "hw").out.partition("Needs a look")[2]
+
+
+def test_a_whole_number_is_not_marked_on_the_better_of_two_guesses(course):
+    right = solutions("tool-crib")
+    good, bad = right["best_attendants"], "best_attendants = 99"
+    check = '\nsheet.check("best_attendants")'
+    tries = {
+        "sample01": (bad, good),
+        "sample02": (bad, good + check),
+        "sample03": (good, bad + check),
+    }
+    for student, (first, second) in tries.items():
+        cells = {**right, "best_attendants": first}
+        hand_in(course, "crib", "tool-crib", student, cells, added(second, "qteach-closing"))
+    assert "right further down" in qteach(course, "grade", "crib").out
+    found = step_marks(course, "crib", "tool-crib")
+    assert [found[student]["best_attendants"] for student in tries] == [0, 1, 0]

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 from qteach.course.folder import Course
 from qteach.course.frozen import Assignment
+from qteach.course.handed_in import has_changed, submitted_folders
 from qteach.course.results import Result, read_result
 from qteach.course.roster import Student
 from qteach.course.scores import Scores, Submission, read_scores
 from qteach.errors import QteachError
-from qteach.exercise.seating import same_id
 
 
 @dataclass(frozen=True)
@@ -34,20 +34,18 @@ class MarkedClass:
 def read_marked_class(course: Course, name: str) -> MarkedClass:
     assignment = course.assignment(name)
     scores = read_scores(course, name)
-    sent = {same_id(found): found for found in course.students_in("submitted", name)}
+    sent = submitted_folders(course, name, (student.id for student in scores.students))
     works, ungraded, missing = [], [], []
     for student in scores.students:
-        has_sent = sent.pop(same_id(student.id), None) is not None
+        folders = sent.pop(student.id, None)
         result = read_result(course.root, name, student.id)
         submission = scores.submissions.get(student.id)
-        if result and result.is_recorded_in(submission):
+        if result and result.is_recorded_in(submission) and not has_changed(result, folders):
             works.append(Work(student, result, submission if result.points else None))
-        elif has_sent or submission:
+        elif folders or submission:
             ungraded.append(student)
         else:
             missing.append(student)
     if not works:
         raise QteachError(f"Nothing of {name!r} is graded yet; run `qteach grade {name}` first.")
-    return MarkedClass(
-        assignment, scores, works, [*ungraded, *map(Student, sent.values())], missing
-    )
+    return MarkedClass(assignment, scores, works, [*ungraded, *map(Student, sent)], missing)

@@ -10,11 +10,12 @@ from typing import Any
 
 from qteach.course.folder import Course
 from qteach.course.frozen import assignment_names
+from qteach.course.handed_in import has_changed, submitted_folders
+from qteach.course.results import read_result
 from qteach.course.roster import Student
 from qteach.course.scores import Scores, read_scores
 from qteach.course.spreadsheets.lms import Format
 from qteach.errors import QteachError
-from qteach.exercise.seating import same_id
 
 # Moodle refuses a worksheet without this column.
 _MODIFIED = "Last modified (grade)"
@@ -54,7 +55,10 @@ class Grades:
         waiting = [s.id for s in self.scores.students if self.status(s) == "awaits marking"]
         effect = "no grade is written" if for_lms else "the score is incomplete"
         return [
-            *listing(f"Handed in but not graded; run `qteach grade {self.name}`", self.ungraded),
+            *listing(
+                f"Handed in but not graded; run `qteach grade {self.name}` and read its list",
+                self.ungraded,
+            ),
             *listing(f"Waiting to be marked by hand, so {effect}", waiting),
         ]
 
@@ -66,9 +70,11 @@ def read_grades(course: Course, name: str) -> Grades:
     order = [] if is_nbgraders else course.assignment(name).exercise_ids
     scores = read_scores(course, name)
     exercises = list(dict.fromkeys([*order, *(notebook for notebook, _ in scores.possible)]))
-    ids = {same_id(student.id): student.id for student in scores.students}
-    handed_in = {ids.get(same_id(f), f) for f in course.students_in("submitted", name)}
-    return Grades(name, exercises, scores, handed_in - scores.submissions.keys())
+    sent = submitted_folders(course, name, (student.id for student in scores.students))
+    for student, folders in sent.items():
+        if has_changed(read_result(course.root, name, student), folders):
+            scores.submissions.pop(student, None)  # a mark for earlier work would pass for final
+    return Grades(name, exercises, scores, sent.keys() - scores.submissions.keys())
 
 
 def new_file(

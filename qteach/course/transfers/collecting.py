@@ -1,8 +1,10 @@
 """Taking a class's work into submitted/. The caller holds the course's lock."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from datetime import tzinfo
+from itertools import islice
 from pathlib import Path
 
 from qteach.course.folder import Course
@@ -24,6 +26,10 @@ from qteach.course.transfers.unmatched import Stray, Unmatched
 from qteach.course.transfers.uploads import Tree, content_of, file_upload, uploads_in
 from qteach.errors import QteachError
 from qteach.exercise.seating import same_id
+from qteach.notebooks.parsing import NotANotebook, parse
+from qteach.notebooks.recognition import handout_of
+
+_SAMPLE = 50
 
 
 @dataclass
@@ -57,7 +63,26 @@ def collect(course: Course, name: str, source: Path, zone: tzinfo | None = None)
             inside = [replace(upload, name=f"{owner}/{upload.name}") for upload in uploads]
             uploads = inside if place.is_dir() else [file_upload(place, source.name)]
         others = [other for other in assignment_names(course.root) if other != name]
-        return collector.take(sort_uploads(uploads, collector.students, name, others, zone))
+        post = sort_uploads(uploads, collector.students, name, others, zone)
+        _refuse_another_assignment(course, name, others, post)
+        return collector.take(post)
+
+
+def _refuse_another_assignment(course: Course, name: str, others: list[str], post: Post) -> None:
+    """Two assignments may share an exercise, and the wrong download would replace sound work."""
+    owners = {course.assignment(other).handout_name: other for other in others}
+    deliveries = (delivery for sent in post.deliveries.values() for delivery in sent)
+    notebooks = (upload for d in deliveries for file, upload in d.files if ".ipynb" in file)
+    votes: Counter[str] = Counter()
+    for upload in islice(notebooks, _SAMPLE if owners else 0):
+        with suppress(NotANotebook):
+            votes[owners.get(handout_of(parse(content_of(upload, MAX_BYTES)[0])), name)] += 1
+    for other, count in votes.most_common(1):
+        if other != name and count > max(1, votes.total() / 2):
+            raise QteachError(
+                f"These notebooks were handed out for {other}, not {name}; collect them as "
+                f"{other}, or copy them to submitted/STUDENT/{name} if you mean it."
+            )
 
 
 class Collector:

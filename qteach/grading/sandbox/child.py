@@ -80,6 +80,7 @@ def _perform(
         # An answer that was set before the error stands, as it does in the panel.
         now = {step: variables.get(step, _UNSET) for step in before}
         reply["unset"] = [s for s, value in now.items() if value is before[s] or value is ...]
+    reply["missing"] = interpreter.missing_modules[:20]
     return {**reply, "printed": printed.text, "figures": interpreter.take_figures()}
 
 

@@ -17,6 +17,7 @@ _MAGICS_NOT_RUN = ("matplotlib", "pip", "conda", "mamba", "uv", "load_ext", "aut
 _AWAIT = ast.PyCF_ALLOW_TOP_LEVEL_AWAIT
 
 notebook = types.ModuleType("__main__")
+missing_modules: list[str] = []
 
 
 class Stopped(BaseException):
@@ -86,12 +87,18 @@ def shell() -> Any:
     vars(notebook).update(kept, exit=sys.exit, quit=sys.exit)
     made.system = lambda command: print(f"[not run while grading: {command}]")
     made.getoutput = lambda command, **options: []
+    made.enable_pylab = _import_pylab
     run_magic = made.run_line_magic
     # The depth tells a magic which frame holds the notebook's variables.
     made.run_line_magic = lambda name, line, _stack_depth=1: (
         None if name in _MAGICS_NOT_RUN else run_magic(name, line, _stack_depth + 1)
     )
     return made
+
+
+def _import_pylab(*arguments: object, **options: object) -> tuple[None, str, list[str]]:
+    exec("import numpy, matplotlib\nfrom pylab import *\nfrom numpy import *", vars(notebook))
+    return None, "agg", []
 
 
 def run(code: str, stop_at: int | None, after_statement: Callable[[], None]) -> None:
@@ -106,7 +113,14 @@ def run(code: str, stop_at: int | None, after_statement: Callable[[], None]) -> 
             compiled = compile(ast.Expression(statement.value), "<cell>", "eval", _AWAIT)
         else:
             compiled = compile(ast.Module([statement], []), "<cell>", "exec", _AWAIT)
-        result = eval(compiled, vars(notebook))
+        try:
+            result = eval(compiled, vars(notebook))
+        except ModuleNotFoundError as error:
+            # The student's computer may have it, and the answer may not need it.
+            if not isinstance(statement, ast.Import | ast.ImportFrom):
+                raise
+            result = None
+            missing_modules.append(str(error.name))
         if compiled.co_flags & CO_COROUTINE:
             import asyncio
 
@@ -114,6 +128,8 @@ def run(code: str, stop_at: int | None, after_statement: Callable[[], None]) -> 
         if number < len(statements):
             after_statement()
         elif result is not None and not code.rstrip().endswith(";"):
+            variables = vars(notebook)
+            variables.update(_=result, __=variables.get("_"), ___=variables.get("__"))
             print(repr(result))
 
 

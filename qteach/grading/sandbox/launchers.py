@@ -23,7 +23,7 @@ _HEAVY = {
     "IPython": r"(?m)^[ \t]*[%!?]|= *[%!]|\?$|IPython|get_ipython|^pip ",
     "matplotlib.pyplot": r"matplotlib|pylab",
     "scipy.stats scipy.optimize scipy.linalg scipy.special": r"scipy",
-    "qteach.models qteach.simulation": r"qteach\.|from qteach",
+    "qteach.models qteach.simulation": r"qteach\.(?!open_sheet)|from qteach",
     **{library: library for library in ("pandas", "sympy", "mpmath", "pint")},
 }
 _LIGHT = "numpy numpy.linalg numpy.random math fractions statistics"
