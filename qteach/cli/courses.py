@@ -100,7 +100,7 @@ def assign(
         ),
     ] = False,
 ) -> None:
-    """Draw each student's numbers and write the notebooks to release/NAME."""
+    """Draw each student's numbers, and write release/NAME."""
     course = Course.find()
     ask = _ask_which_day if sys.stdin and sys.stdin.isatty() else None
     deadline = parse_due(due, ask) if due is not None else None

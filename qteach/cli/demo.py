@@ -18,7 +18,7 @@ commands = typer.Typer()
 def demo(
     folder: Annotated[Path, typer.Argument(metavar="DIR")] = Path("demo-course"),
 ) -> None:
-    """Run a class of sample students, from assigning to grades, feedback and a report."""
+    """Run a sample class, from assigning to the class report."""
     from qteach.course.pages.report import report_path
 
     name = demo_course.ASSIGNMENT

@@ -38,7 +38,7 @@ def export(
         Path | None, typer.Option("-o", "--output", metavar="FILE", help="Where to write.")
     ] = None,
 ) -> None:
-    """Write the grades as CSV or for an LMS, to FILE or to standard output."""
+    """Write the grades as CSV, or for an LMS."""
     if points is not None and not 0 < points <= MAX_POINTS:
         raise QteachError(f"--points must be above 0 and at most {MAX_POINTS:,}.")
     if not into and form in (None, Format.CSV) and (column or points):

@@ -24,7 +24,7 @@ def gradescope(
         ),
     ] = None,
 ) -> None:
-    """Build an assignment's autograder, as a zip to upload to Gradescope."""
+    """Build an assignment's autograder zip for Gradescope."""
     from qteach.grading.gradescope.bundle import build
 
     with changing(Course.find()) as course:

@@ -15,7 +15,7 @@ commands = typer.Typer()
 
 @commands.command(epilog="Example: qteach feedback hw1")
 def feedback(name: Name) -> None:
-    """Write each student's feedback, with worked solutions, to feedback/STUDENT/NAME."""
+    """Write each student's feedback, with worked solutions."""
     from qteach.course.pages.feedback import write_feedback
     from qteach.course.pages.marked_class import read_marked_class
 

@@ -97,7 +97,7 @@ def shell() -> Any:
 
 
 def _import_pylab(*arguments: object, **options: object) -> tuple[None, str, list[str]]:
-    exec("import numpy, matplotlib\nfrom pylab import *\nfrom numpy import *", vars(notebook))
+    exec("import numpy, matplotlib\nfrom numpy import *\nfrom pylab import *", vars(notebook))
     return None, "agg", []
 
 
