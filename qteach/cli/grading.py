@@ -121,8 +121,7 @@ def grade_and_tell(
         for student, (old, new) in sorted(summary.changes.items()):
             say(f"  {student}: {old:g} → {new:g}")
     if late := [f"{s} (−{cut:g})" if cut else s for s, cut in sorted(summary.late.items())]:
-        more = f", and {len(late) - _SHORT_LIST:,} more" if late[_SHORT_LIST:] else ""
-        say(f"\nLate, with any penalty: {', '.join(late[:_SHORT_LIST])}{more}")
+        say(f"\nLate, with any penalty: {_some_of(late)}")
     _print_notes(summary, name)
 
 
@@ -146,12 +145,18 @@ def print_marks(course: Course, name: str, limit: int = _SHORT_LIST) -> None:
 
 def _print_notes(summary: grader.Summary, name: str) -> None:
     for kind, heading in _HEADINGS.items():
-        lines = [
-            f"  {student}: {'; '.join(texts)}"
-            for student, found in sorted(summary.notes.items())
-            if (texts := [str(note) for note in found if note.kind == kind])
-        ]
+        # Students with the same note share a line, so that a common one hides no other.
+        students_by_text: dict[str, list[str]] = {}
+        for student, found in sorted(summary.notes.items()):
+            if text := "; ".join(str(note) for note in found if note.kind == kind):
+                students_by_text.setdefault(text, []).append(student)
+        lines = [f"  {_some_of(students)}: {text}" for text, students in students_by_text.items()]
         if lines:
             say("\n".join([f"\n{heading}:", *lines[:_SHORT_LIST]]))
-        if lines[_SHORT_LIST:]:
-            say(f"  … and {len(lines) - _SHORT_LIST:,} more: `qteach report {name}` lists all.")
+        if lines[_SHORT_LIST:] or any(s[_SHORT_LIST:] for s in students_by_text.values()):
+            say(f"  There are more: `qteach report {name}` lists all.")
+
+
+def _some_of(names: list[str]) -> str:
+    more = f" and {len(names) - _SHORT_LIST:,} more" if names[_SHORT_LIST:] else ""
+    return ", ".join(names[:_SHORT_LIST]) + more
