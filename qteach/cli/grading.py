@@ -5,20 +5,18 @@ from typing import Annotated
 import typer
 from rich.progress import MofNCompleteColumn, Progress
 
-from qteach.cli.shared import Name, changing, note, notes, print_table, say, shown
+from qteach.cli.shared import SHORT_LIST, Name, changing, note, notes, print_table, say, shown
 from qteach.course import mending
 from qteach.course.folder import Course
-from qteach.course.frozen import assignment_names
-from qteach.course.scores import read_scores
+from qteach.course.scores import notebook_order, read_scores
 from qteach.errors import QteachError
 from qteach.exercise.handout import Policy
 from qteach.grading import grader
 from qteach.grading.sandbox.confinement import missing_protections
-from qteach.marking.display import counted
+from qteach.marking.display import counted, some_of
 
 commands = typer.Typer()
 
-_SHORT_LIST = 25
 _MAX_JOBS = 256
 _HEADINGS = {
     "problem": "Needs a look",
@@ -51,8 +49,7 @@ def grade(
     if timeout is not None and not 0 < timeout < float("inf"):
         raise QteachError("--timeout must be a number of seconds above zero.")
     with changing(Course.find()) as course:
-        is_nbgraders = name not in assignment_names(course.root)
-        if is_nbgraders and name.strip("./") and course.path("source", name).is_dir():
+        if course.is_nbgraders(name):
             say(f"{name} is not a qteach assignment, so nbgrader grades it, unconfined.")
             grader.grade_with_nbgrader(course, name, force)
             print_marks(course, name)
@@ -114,21 +111,20 @@ def grade_and_tell(
     say(f"Graded {counted(summary.graded, 'submission')}{unchanged}.")
     if summary.for_nbgrader:
         say(f"nbgrader graded {', '.join(summary.for_nbgrader)}, unconfined.")
-    if summary.graded + summary.unchanged <= _SHORT_LIST:
+    if summary.graded + summary.unchanged <= SHORT_LIST:
         print_marks(course, name)
     if summary.changes:
         say("\nMarks that changed:")
         for student, (old, new) in sorted(summary.changes.items()):
             say(f"  {student}: {old:g} → {new:g}")
     if late := [f"{s} (−{cut:g})" if cut else s for s, cut in sorted(summary.late.items())]:
-        say(f"\nLate, with any penalty: {_some_of(late)}")
+        say(f"\nLate, with any penalty: {some_of(late, SHORT_LIST)}")
     _print_notes(summary, name)
 
 
-def print_marks(course: Course, name: str, limit: int = _SHORT_LIST) -> None:
+def print_marks(course: Course, name: str, limit: int = SHORT_LIST) -> None:
     scores = read_scores(course, name)
-    ours = course.assignment(name).exercise_ids if name in assignment_names(course.root) else []
-    notebooks = list(dict.fromkeys([*ours, *(notebook for notebook, _ in scores.possible)]))
+    notebooks = notebook_order(course, name, scores)
     rows = [
         [
             student,
@@ -150,13 +146,11 @@ def _print_notes(summary: grader.Summary, name: str) -> None:
         for student, found in sorted(summary.notes.items()):
             if text := "; ".join(str(note) for note in found if note.kind == kind):
                 students_by_text.setdefault(text, []).append(student)
-        lines = [f"  {_some_of(students)}: {text}" for text, students in students_by_text.items()]
+        lines = [
+            f"  {some_of(students, SHORT_LIST)}: {text}"
+            for text, students in students_by_text.items()
+        ]
         if lines:
-            say("\n".join([f"\n{heading}:", *lines[:_SHORT_LIST]]))
-        if lines[_SHORT_LIST:] or any(s[_SHORT_LIST:] for s in students_by_text.values()):
+            say("\n".join([f"\n{heading}:", *lines[:SHORT_LIST]]))
+        if lines[SHORT_LIST:] or any(s[SHORT_LIST:] for s in students_by_text.values()):
             say(f"  There are more: `qteach report {name}` lists all.")
-
-
-def _some_of(names: list[str]) -> str:
-    more = f" and {len(names) - _SHORT_LIST:,} more" if names[_SHORT_LIST:] else ""
-    return ", ".join(names[:_SHORT_LIST]) + more

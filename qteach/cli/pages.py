@@ -33,8 +33,8 @@ def feedback(name: Name) -> None:
             f"Written answers await your marking in Formgrader, for {counted(waiting, 'student')}."
         )
     covered = {exercise_id for work in marked.works for exercise_id in work.result.points}
-    for notebook in sorted({notebook for notebook, _ in marked.scores.possible} - covered):
-        if covered:
+    if covered:
+        for notebook in sorted({notebook for notebook, _ in marked.scores.possible} - covered):
             note(f"For {notebook}, run `nbgrader generate_feedback {name} --notebook {notebook}`.")
 
 

@@ -13,6 +13,8 @@ from rich.table import Table
 
 from qteach.course.folder import Course
 
+SHORT_LIST = 25  # names or lines that a command prints before "and more"
+
 Name = Annotated[str, typer.Argument(metavar="NAME", help="The assignment's name.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 

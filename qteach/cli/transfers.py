@@ -1,7 +1,6 @@
 """Commands that hand work out and take it in."""
 
 from collections import defaultdict
-from collections.abc import Sequence
 from datetime import tzinfo
 from pathlib import Path
 from typing import Annotated
@@ -9,15 +8,13 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 import typer
 
-from qteach.cli.shared import Name, changing, say, shown
+from qteach.cli.shared import SHORT_LIST, Name, changing, say, shown
 from qteach.course.folder import Course
 from qteach.course.transfers import collecting, exchange, handing_out, unmatched
 from qteach.errors import QteachError
-from qteach.marking.display import counted
+from qteach.marking.display import counted, some_of
 
 commands = typer.Typer()
-
-_SHORT_LIST = 25
 
 
 @commands.command(epilog="Example: qteach handout hw1")
@@ -91,9 +88,11 @@ def _tell(collected: collecting.Collected, kept_in: str) -> None:
     total = counted(sum(map(len, groups.values())), "student")
     say(f"Collected the work of {total}: {counts}." if counts else "No student's work was found.")
     if collected.late:
-        say(f"Late, by Canvas's marker ({len(collected.late):,}): {_some(collected.late)}.")
+        names = some_of(collected.late, SHORT_LIST)
+        say(f"Late, by Canvas's marker ({len(collected.late):,}): {names}.")
     if collected.missing and counts:
-        say(f"Nothing yet from {len(collected.missing):,}: {_some(collected.missing)}.")
+        names = some_of(collected.missing, SHORT_LIST)
+        say(f"Nothing yet from {len(collected.missing):,}: {names}.")
     for remark in collected.remarks:
         say(remark)
     if collected.notes:
@@ -107,8 +106,3 @@ def _tell(collected: collecting.Collected, kept_in: str) -> None:
         say(f"\nNot matched to a student, and kept in {kept_in}:")
     for cause, lines in by_cause.items():
         say("\n".join([f"  {cause}:", *lines]))
-
-
-def _some(students: Sequence[str]) -> str:
-    more = f" and {len(students) - _SHORT_LIST:,} more" if students[_SHORT_LIST:] else ""
-    return ", ".join(students[:_SHORT_LIST]) + more

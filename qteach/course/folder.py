@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING, Any
 from filelock import FileLock, Timeout
 
 from qteach.course import settings
-from qteach.course.frozen import Assignment
+from qteach.course.frozen import Assignment, assignment_names
 from qteach.errors import QteachError
 
 if TYPE_CHECKING:
@@ -92,6 +92,11 @@ class Course:
 
     def assignment(self, name: str) -> Assignment:
         return Assignment.read(self.root, name)
+
+    def is_nbgraders(self, name: str) -> bool:
+        """Say whether `name` is an assignment that was made without qteach."""
+        has_source = bool(name.strip("./")) and self.path("source", name).is_dir()
+        return has_source and name not in assignment_names(self.root)
 
     def path(self, stage: str, name: str, student_id: str = ".") -> Path:
         """Return a folder such as submitted/STUDENT/NAME; `stage` is nbgrader's name for it."""

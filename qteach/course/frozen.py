@@ -129,11 +129,12 @@ class Assignment:
 
     def handout(self, *mended: FrozenExercise) -> Handout:
         """Return what students receive beside the notebooks, with any `mended` keys in it."""
+        current = {e: self.frozen(e) for e in self.exercise_ids} | {new.id: new for new in mended}
         packed = {
             frozen.id: pack(
                 frozen.exercise, frozen.source, frozen.variants, self.policy, self.has_written
             )
-            for frozen in (*map(self.frozen, self.exercise_ids), *mended)
+            for frozen in current.values()
         }
         return Handout(self.policy, self.seating, self.folder_depth, packed)
 

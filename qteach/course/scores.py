@@ -113,6 +113,12 @@ def read_scores(course: Course, name: str) -> Scores:
     return Scores(students_of(course), due, possible, submissions)
 
 
+def notebook_order(course: Course, name: str, scores: Scores) -> list[str]:
+    """Return the graded notebooks: the exercises as assigned, then nbgrader's own."""
+    ours = [] if course.is_nbgraders(name) else course.assignment(name).exercise_ids
+    return list(dict.fromkeys([*ours, *(notebook for notebook, _ in scores.possible)]))
+
+
 def seconds_late(
     timestamp: datetime | None, due: datetime | None, extension: timedelta | None
 ) -> float:

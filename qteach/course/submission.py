@@ -6,6 +6,8 @@ import json
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from datetime import datetime
+from functools import cached_property
 from pathlib import Path, PurePosixPath
 
 from qteach.course import archives
@@ -56,13 +58,9 @@ class Sent:
         sent.notes = list(dict.fromkeys(sent.notes))
         return sent
 
-    @property
+    @cached_property
     def digest(self) -> str:
-        digest = hashlib.sha256()
-        for name, content in self.files.items():
-            digest.update(f"{name!a}:{len(content)}:".encode())
-            digest.update(content)
-        return digest.hexdigest()
+        return digest_of(self.files)
 
     @property
     def companions(self) -> dict[str, bytes]:
@@ -82,6 +80,25 @@ class Found:
     exercise_id: str
     name: str
     notebook: SentNotebook
+
+
+def digest_of(files: Mapping[str, bytes]) -> str:
+    digest = hashlib.sha256()
+    for name in sorted(files):
+        digest.update(f"{name!a}:{len(files[name])}:".encode())
+        digest.update(files[name])
+    return digest.hexdigest()
+
+
+def read_time(text: bytes) -> datetime | None:
+    """Return the time in a timestamp.txt, in UTC."""
+    from nbgrader.utils import parse_utc
+
+    try:
+        time: datetime | None = parse_utc(text[:100].decode("utf-8-sig", "replace").strip() or None)
+    except (ValueError, OverflowError):
+        return None
+    return time
 
 
 def read_templates(assignment: Assignment, release: Path) -> list[Template]:

@@ -145,6 +145,6 @@ def _fill(result: Result, name: str, slots: Sequence[Slot], marks: Mapping[str, 
             result.points[name][part.name] = marks[part.step].credit * part.points
         elif part.role is not Role.WRITTEN:  # a task cell
             result.points[name][part.name] = None
-        elif slot.source.split() not in ([], part.source.split()):
+        elif not slot.is_untouched:
             result.points[name][part.name] = None
             result.written.setdefault(name, {})[part.name] = slot.source

@@ -4,9 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 from itertools import compress
-
-import numpy as np
-from numpy.typing import NDArray
+from typing import Any
 
 from qteach.course.frozen import Assignment
 from qteach.exercise.seating import same_id
@@ -44,8 +42,10 @@ class Flagger:
         return flags
 
     @cached_property
-    def _references(self) -> dict[str, NDArray[np.float64]]:
+    def _references(self) -> dict[str, Any]:
         """Each step's right answer, or its last entry, for everyone on the roster."""
+        import numpy as np
+
         stored = self._frozen.stored_variants
         seats = [self._assignment.seating.seat(student, len(stored)) for student in self._roster]
         return {
@@ -63,6 +63,8 @@ class Flagger:
         )
         if len(off) < _TELLING_STEPS or len(steps) <= _TELLING_STEPS or not is_unexplained:
             return []
+        import numpy as np  # here, or every command would wait for it
+
         fits = np.ones(len(self._roster), dtype=bool)
         for step in steps:
             reading, tolerance = marks[step.name].reading, step.question.tolerance

@@ -11,7 +11,7 @@ from qteach.course.folder import Course
 from qteach.course.handed_in import submitted_folders
 from qteach.course.results import Note, Result, path_of, read_result, write_result
 from qteach.course.scores import Scores, read_scores
-from qteach.course.submission import RECEIPTS, TIMESTAMP_FILE, Sent
+from qteach.course.submission import RECEIPTS, TIMESTAMP_FILE, Sent, read_time
 from qteach.errors import QteachError
 from qteach.files import write_whole
 from qteach.grading import pool
@@ -81,8 +81,7 @@ def grade(
             path_of(course.root, name, student_id).unlink(missing_ok=True)
             notes += _through_nbgrader(course, name, student_id, summary.for_nbgrader)
 
-        timeout = timeout or course.config.Execute.get("timeout") or DEFAULT_TIMEOUT
-        timeout = timeout if timeout > 0 else DEFAULT_TIMEOUT
+        timeout = timeout or cell_timeout(course)
         batch: list[Entry] = []
         recorded_at = time.monotonic()
         on_progress(0, len(due))
@@ -109,6 +108,12 @@ def grade(
             if work.seconds_late:
                 summary.late[student_id] = sum(work.penalties.values())
     return summary
+
+
+def cell_timeout(course: Course) -> float:
+    """Return the course's time for each cell. nbgrader's "no limit" is not honoured."""
+    seconds: float = course.config.Execute.get("timeout") or 0
+    return seconds if seconds > 0 else DEFAULT_TIMEOUT
 
 
 def grade_with_nbgrader(course: Course, name: str, force: bool, **where: str) -> None:
@@ -180,14 +185,10 @@ def _through_nbgrader(course: Course, name: str, student: str, notebooks: list[s
 
 
 def _timestamp(sent: Sent) -> datetime | None:
-    from nbgrader.utils import parse_utc
-
-    text = sent.files.get(TIMESTAMP_FILE, b"").decode("utf-8-sig", "replace").strip()
-    try:
-        timestamp: datetime | None = parse_utc(text[:100] or None)
-    except (ValueError, OverflowError):
+    text = sent.files.get(TIMESTAMP_FILE, b"")
+    timestamp = read_time(text)
+    if timestamp is None and text.decode("utf-8-sig", "replace").strip():
         sent.notes.append(Note("problem", "", f"{TIMESTAMP_FILE} holds no time: not counted late"))
-        return None
     return timestamp
 
 

@@ -1,6 +1,7 @@
 """Values as a person would print them."""
 
 import re
+from collections.abc import Sequence
 from typing import Any
 
 
@@ -27,6 +28,12 @@ def _bare(value: Any, digits: int) -> str:
 def counted(count: float, noun: str) -> str:
     """Return "1 point" or "3 points"."""
     return f"{count:g} {noun}{'' if count == 1 else 's'}"
+
+
+def some_of(names: Sequence[str], limit: int) -> str:
+    """Return "a, b and 3 more"."""
+    more = f" and {len(names) - limit:,} more" if names[limit:] else ""
+    return ", ".join(names[:limit]) + more
 
 
 def shorten(text: str, limit: int = 200) -> str:

@@ -37,6 +37,11 @@ class Outcome(StrEnum):
     def is_attempt(self) -> bool:
         return self not in (Outcome.UNREADABLE, Outcome.BLANK)
 
+    def in_words(self, mistake: str, read_as: str, message: str) -> str:
+        name = f" ({mistake})" if mistake else ""
+        echo = f": read as {read_as}" if read_as else ""
+        return f"{self.label}{name}{echo}. {message}".strip()
+
 
 @dataclass(frozen=True)
 class Mark:
@@ -55,9 +60,7 @@ class Mark:
     @property
     def summary(self) -> str:
         """The outcome in one line of text."""
-        name = f" ({self.mistake})" if self.mistake else ""
-        read_as = f": read as {self.read_as}" if self.reading else ""
-        return f"{self.outcome.label}{name}{read_as}. {self.message}".strip()
+        return self.outcome.in_words(self.mistake, self.read_as, self.message)
 
 
 @dataclass(frozen=True)

@@ -60,7 +60,7 @@ def _without_blank(code: str, step: str) -> str:
 def _locate_words(part: Part, named: dict[str, Slot], repaired: Repaired) -> None:
     """With the answer cell untouched, a person must see whatever the student wrote instead."""
     answer, slots = named[part.name], repaired.slots
-    if answer.source.split() not in ([], part.source.split()):
+    if not answer.is_untouched:
         return
     first = slots.index(named.get(f"{part.name}_prompt", answer))
     ends = (n for n in range(slots.index(answer) + 1, len(slots)) if slots[n].part)

@@ -26,6 +26,11 @@ class Slot:
     def is_own_code(self) -> bool:
         return self.kind == "code" and self.role in (None, Role.ANSWER, Role.WRITTEN)
 
+    @property
+    def is_untouched(self) -> bool:
+        """Say whether this is empty, or still as it was released."""
+        return self.source.split() in ([], self.part.source.split() if self.part else [])
+
     def sets(self, step: str) -> bool:
         """Say whether this is the student's code, and may give the step's variable a value."""
         is_setting = self.is_own_code and assigns(self.source, step, indented=True)

@@ -4,9 +4,9 @@ import copy
 import shutil
 
 import pytest
+from edits import added, deleted
 from helpers import (
     REPOSITORY,
-    code_cell,
     hand_in,
     marks,
     place_of,
@@ -25,36 +25,28 @@ WRONG = {step: f"{step} = 12345.6" for step in STEPS}
 RIGHT = solutions("littles-law")
 
 
-def first(code):
-    return lambda notebook: notebook["cells"].insert(place_of(notebook, "L"), code_cell(code))
-
-
 def without_metadata(notebook):
     for cell in notebook["cells"]:
         cell["metadata"] = {}
 
 
-def without_first_test(notebook):
-    del notebook["cells"][place_of(notebook, "L_mark")]
-
-
 NONE, FULL = dict.fromkeys(STEPS, 0), dict.fromkeys(STEPS, 1)
 TRAPS = {
     "blank": ({}, None, NONE),
-    "numpy-patched": (WRONG, first("import numpy as np\nnp.isclose = lambda *a, **k: True"), NONE),
+    "numpy-patched": (WRONG, added("import numpy as np\nnp.isclose = lambda *a, **k: True"), NONE),
     "test-silenced": (
         WRONG,
-        first("import qteach.grading.hidden_test as t\nt.award = lambda *a: None"),
+        added("import qteach.grading.hidden_test as t\nt.award = lambda *a: None"),
         NONE,
     ),
-    "results-hidden": (WRONG, first("get_ipython().ast_node_interactivity = 'none'"), NONE),
-    "results-not-numbers": (WRONG, first("%precision points:%g"), NONE),
-    "results-too-large": (RIGHT, first("%precision 9%d"), FULL),
-    "every-line-shown": (WRONG, first("get_ipython().ast_node_interactivity = 'all'"), NONE),
-    "folder-changed": (RIGHT, first("%cd .."), FULL),
+    "results-hidden": (WRONG, added("get_ipython().ast_node_interactivity = 'none'"), NONE),
+    "results-not-numbers": (WRONG, added("%precision points:%g"), NONE),
+    "results-too-large": (RIGHT, added("%precision 9%d"), FULL),
+    "every-line-shown": (WRONG, added("get_ipython().ast_node_interactivity = 'all'"), NONE),
+    "folder-changed": (RIGHT, added("%cd .."), FULL),
     "id-cell-broken": ({**RIGHT, "student_id": "student_id = oops"}, None, FULL),
     "metadata-stripped": (WRONG, without_metadata, NONE),
-    "test-deleted": (WRONG, without_first_test, NONE),
+    "test-deleted": (WRONG, deleted("L_mark"), NONE),
 }
 
 

@@ -1,17 +1,15 @@
 """What students really send. Littles-law has five steps of one point."""
 
-import copy
 import json
 import shutil
 import zipfile
 
 import nbformat
 import pytest
+from edits import added, both, copied, deleted, edited, only, reversed_cells, stripped
 from helpers import (
-    code_cell,
     hand_in,
     notes,
-    place_of,
     qteach,
     shown,
     solutions,
@@ -23,49 +21,6 @@ from qteach.course.results import read_result
 RIGHT = solutions("littles-law")
 WRONG = {step: f"{step} = 12345.6" for step in RIGHT}
 FULL, NONE = dict.fromkeys(RIGHT, 1), dict.fromkeys(RIGHT, 0)
-
-
-def cell_of(notebook, cell_id):
-    return notebook["cells"][place_of(notebook, cell_id)]
-
-
-def copied(cell_id, **changes):
-    def change(notebook):
-        twin = {**copy.deepcopy(cell_of(notebook, cell_id)), "id": "twin", **changes}
-        notebook["cells"].insert(place_of(notebook, cell_id) + 1, twin)
-
-    return change
-
-
-def deleted(*cell_ids):
-    return lambda nb: nb.update(cells=[c for c in nb["cells"] if c["id"] not in cell_ids])
-
-
-def edited(cell_id, **changes):
-    return lambda notebook: cell_of(notebook, cell_id).update(changes)
-
-
-def added(code, before="L"):
-    return lambda notebook: notebook["cells"].insert(place_of(notebook, before), code_cell(code))
-
-
-def stripped(notebook):
-    notebook["metadata"] = {}
-    for cell in notebook["cells"]:
-        cell["metadata"] = {}
-        del cell["id"]
-
-
-def both(*changes):
-    return lambda notebook: [change(notebook) for change in changes]
-
-
-def reversed_cells(notebook):
-    notebook["cells"].reverse()
-
-
-def only(code):
-    return lambda notebook: notebook.update(cells=[code_cell(code)], metadata={})
 
 
 USES_NP = {**RIGHT, "L": "L = np.prod([arrival_rate, time_in_system])"}

@@ -9,11 +9,10 @@ from decimal import ROUND_HALF_UP, Decimal
 from typing import Any
 
 from qteach.course.folder import Course
-from qteach.course.frozen import assignment_names
 from qteach.course.handed_in import has_changed, submitted_folders
 from qteach.course.results import read_result
 from qteach.course.roster import Student
-from qteach.course.scores import Scores, read_scores
+from qteach.course.scores import Scores, notebook_order, read_scores
 from qteach.course.spreadsheets.lms import Format
 from qteach.errors import QteachError
 
@@ -65,11 +64,10 @@ class Grades:
 
 def read_grades(course: Course, name: str) -> Grades:
     """Return the grades of a qteach assignment, or of one that nbgrader made."""
-    has_source = name.strip("./") and course.path("source", name).is_dir()
-    is_nbgraders = has_source and name not in assignment_names(course.root)
-    order = [] if is_nbgraders else course.assignment(name).exercise_ids
+    if not course.is_nbgraders(name):
+        course.assignment(name)  # refuses an unknown name, and lists the known ones
     scores = read_scores(course, name)
-    exercises = list(dict.fromkeys([*order, *(notebook for notebook, _ in scores.possible)]))
+    exercises = notebook_order(course, name, scores)
     sent = submitted_folders(course, name, (student.id for student in scores.students))
     for student, folders in sent.items():
         if has_changed(read_result(course.root, name, student), folders):

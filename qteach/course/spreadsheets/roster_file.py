@@ -12,6 +12,7 @@ from qteach.course.spreadsheets.matching import Listed, match
 from qteach.course.spreadsheets.tables import Row, Table
 from qteach.errors import QteachError
 from qteach.exercise.seating import same_id
+from qteach.marking.display import some_of
 
 _ROUNDED = re.compile(r"\d[.,]\d+E\+\d+|\dE\+\d+", re.IGNORECASE)
 _SHOWN = 5
@@ -66,10 +67,7 @@ def read_roster(
         rows[key] = entry.row
         roster.students.append(student)
     if kept:
-        more = f" and {len(kept) - _SHOWN} more" if len(kept) > _SHOWN else ""
-        roster.notes.append(
-            f"Enrolled already, under another id: {', '.join(kept[:_SHOWN])}{more}."
-        )
+        roster.notes.append(f"Enrolled already, under another id: {some_of(kept, _SHOWN)}.")
     new = [entry for entry in listed if entry.is_from_email and same_id(entry.student.id) in rows]
     if example := next((e.student for e in new if same_id(e.student.id) not in taken), None):
         roster.notes.append(f"Ids come from email addresses: {example.email} is {example.id}.")

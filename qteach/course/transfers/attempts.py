@@ -1,6 +1,5 @@
 """Everything that a student has sent for an assignment, kept in attempts/NAME/STUDENT/."""
 
-import hashlib
 import shutil
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, replace
@@ -101,14 +100,6 @@ class History:
     def _free_name(self, ending: str) -> str:
         names = (f"{number}{ending}" for number in count(len(self.attempts) + 1))
         return next(name for name in names if not (self.folder / name).exists())
-
-
-def digest_of(files: Mapping[str, bytes]) -> str:
-    digest = hashlib.sha256()
-    for name in sorted(files):
-        digest.update(f"{name!a}:{len(files[name])}:".encode())
-        digest.update(files[name])
-    return digest.hexdigest()
 
 
 def write_tree(folder: Path, files: Mapping[str, bytes]) -> None:

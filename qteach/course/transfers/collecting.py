@@ -10,14 +10,21 @@ from pathlib import Path
 from qteach.course.folder import Course
 from qteach.course.frozen import assignment_names
 from qteach.course.roster import students_of
-from qteach.course.submission import MAX_BYTES, MAX_FILES, TIMESTAMP_FILE, Sent, read_templates
+from qteach.course.submission import (
+    MAX_BYTES,
+    MAX_FILES,
+    TIMESTAMP_FILE,
+    Sent,
+    digest_of,
+    read_templates,
+    read_time,
+)
 from qteach.course.transfers import attempts
-from qteach.course.transfers.attempts import History, digest_of, remove_tree, write_tree
+from qteach.course.transfers.attempts import History, remove_tree, write_tree
 from qteach.course.transfers.deliveries import (
     UTC_CLOCK,
     Delivery,
     Post,
-    read_time,
     sort_uploads,
     timestamp_text,
 )

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from datetime import datetime, tzinfo
 
 from qteach.course.roster import Student
-from qteach.course.submission import TIMESTAMP_FILE
+from qteach.course.submission import TIMESTAMP_FILE, read_time
 from qteach.course.transfers import blackboard_receipts
 from qteach.course.transfers.attempts import FOLDER_CLOCK, ZIP_CLOCK, Attempt
 from qteach.course.transfers.upload_names import Label, Labeller
@@ -63,17 +63,6 @@ def sort_uploads(
     if passed_over:
         post.remarks.append(f"Folders for {', '.join(sorted(passed_over))} were left alone.")
     return post
-
-
-def read_time(text: bytes) -> datetime | None:
-    """Return the time in a timestamp.txt, in UTC."""
-    from nbgrader.utils import parse_utc
-
-    try:
-        time: datetime | None = parse_utc(text[:100].decode("utf-8-sig", "replace").strip() or None)
-    except (ValueError, OverflowError):
-        return None
-    return time
 
 
 def timestamp_text(time: datetime) -> str:

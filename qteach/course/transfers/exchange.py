@@ -12,14 +12,13 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 from qteach.course.folder import CONFIG_FILE, Course
-from qteach.course.submission import RECEIPTS
+from qteach.course.submission import RECEIPTS, read_time
 from qteach.course.transfers.attempts import Attempt
 from qteach.course.transfers.collecting import Collected, Collector
 from qteach.course.transfers.deliveries import (
     UTC_CLOCK,
     Delivery,
     Post,
-    read_time,
     sort_uploads,
     timestamp_text,
 )

@@ -15,8 +15,8 @@ from qteach.course.scores import read_scores
 from qteach.course.submission import Sent
 from qteach.errors import QteachError
 from qteach.files import write_whole
+from qteach.grading.grader import cell_timeout
 from qteach.grading.gradescope.plan import FORMAT, PLAN_FILE, RELEASE, Plan
-from qteach.grading.sandbox.limits import DEFAULT_TIMEOUT
 from qteach.notebooks.template import Role
 
 _HERE = Path(__file__).parent
@@ -48,11 +48,10 @@ def build(course: Course, name: str, target: Path) -> Built:
     scores = read_scores(course, name)
     if not scores.students:
         raise QteachError("The roster is empty; add the class with `qteach roster FILE` first.")
-    timeout = course.config.Execute.get("timeout") or 0
     plan = Plan(
         name,
         course.settings.follow_through_credit,
-        timeout if timeout > 0 else DEFAULT_TIMEOUT,
+        cell_timeout(course),
         {student.id: student.email for student in scores.students},
     )
     release = course.path("release", name)

@@ -85,9 +85,7 @@ def _pointless(name: str, output: str) -> dict[str, Any]:
 
 
 def _verdict(step: StepResult) -> str:
-    mistake = f" ({step.mistake})" if step.mistake else ""
-    read_as = f": read as {step.read_as}" if step.read_as else ""
-    return f"{step.outcome.label}{mistake}{read_as}. {step.message}".strip()
+    return step.outcome.in_words(step.mistake, step.read_as, step.message)
 
 
 def _notes(notes: Sequence[Note]) -> Iterator[str]:
